@@ -1,0 +1,1 @@
+"""Bookkeeping shared by every algorithm. Knows no algorithm, file or process."""

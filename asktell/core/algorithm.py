@@ -1,0 +1,98 @@
+"""The interface that an algorithm implements."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from asktell.core.arrays import Array
+from asktell.core.errors import unknown
+from asktell.core.scored import Scored
+from asktell.core.state import State
+from asktell.core.task import Task
+
+_OPTIMIZER_ARGUMENTS = (
+    *("budget", "random_state", "constraints", "constraint_handling", "maximize"),
+    *("space_constraint", "repeats", "history", "storage"),
+)
+
+
+class Options(BaseModel):
+    """Base of an algorithm's options."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, allow_inf_nan=False)
+
+
+class Proposal(NamedTuple):
+    """A batch of coordinates, with a row of `notes` per point that comes back in `update`."""
+
+    x: Array
+    notes: Array | None = None
+
+
+S = TypeVar("S", bound=State)
+O = TypeVar("O", bound=Options)  # noqa: E741
+
+
+class Algorithm(ABC, Generic[S, O]):
+    """The mathematics of one method: propose a batch, then update from its scores.
+
+    Everything that changes lives in the state, which `start` makes and the other methods
+    change in place.
+    """
+
+    name: ClassVar[str] = ""
+    options_type: ClassVar[type[Options]] = Options
+    options: O
+
+    def __init__(self, task: Task, options: Mapping[str, Any] | None = None) -> None:
+        self.task = task
+        self.rng = task.rng
+        self.options = self.validate(options or {})
+
+    @classmethod
+    def label(cls) -> str:
+        """The name under which the algorithm is shown and stored."""
+        return vars(cls).get("name") or cls.__name__
+
+    @classmethod
+    def validate(cls, options: Mapping[str, Any]) -> Any:
+        """The validated options, or an error that names the wrong one."""
+        known = list(cls.options_type.model_fields)
+        for key in options:
+            if key not in known:
+                hint = unknown("option", key, [*known, *_OPTIMIZER_ARGUMENTS])
+                raise ValueError(f"{cls.label()}: {hint}")
+        try:
+            return cls.options_type(**options)
+        except ValidationError as error:
+            faults = (
+                f"option {fault['loc'][0]}: {fault['msg']}, not {fault['input']!r}"
+                for fault in error.errors()
+            )
+            raise ValueError(f"{cls.label()}: {'; '.join(faults)}") from None
+
+    @abstractmethod
+    def start(self) -> S:
+        """The state before any evaluation."""
+
+    @abstractmethod
+    def propose(self, state: S) -> Proposal:
+        """The next batch.
+
+        It may be called again before `update`, and must then give as many rows: row i of any
+        call can turn out to be row i of the results. Points outside the box are clipped.
+        """
+
+    @abstractmethod
+    def update(self, state: S, results: Scored, notes: Array) -> None:
+        """Learn from a whole batch. `results` and `notes` are the algorithm's to keep."""
+
+    @abstractmethod
+    def inject(self, state: S, results: Scored) -> None:
+        """Learn from late or foreign results, at any moment, keeping the batch size."""
+
+    def restart(self, state: S) -> S:
+        """The state to go on from when proposals have stopped being new."""
+        return self.start()

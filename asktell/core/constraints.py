@@ -1,0 +1,125 @@
+"""Declared limits on a simulator's responses."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from asktell.core.arrays import Array
+from asktell.core.errors import finite_number
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """A limit on one raw response.
+
+    Parameters
+    ----------
+    name : str
+    lower, upper : float, optional
+        One or both. They hold exactly: there is no hidden tolerance.
+    equals, tol : float, optional
+        An equality, met within the absolute tolerance `tol`. `tol` defaults to 1e-6 of the
+        target's size, and at least 1e-6.
+
+    Examples
+    --------
+    >>> Constraint("stress", upper=250).describe()
+    'stress <= 250'
+    """
+
+    name: str
+    lower: float | None = None
+    upper: float | None = None
+    equals: float | None = None
+    tol: float | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not self.name:
+            raise ValueError(f"a constraint's name must be text, not {self.name!r}")
+        label = f"constraint {self.name!r}"
+        for key, open_end in (
+            ("lower", -np.inf),
+            ("upper", np.inf),
+            ("equals", None),
+            ("tol", None),
+        ):
+            value = getattr(self, key)
+            is_open = value is None or value == open_end
+            object.__setattr__(
+                self, key, None if is_open else finite_number(value, f"{label}: {key}")
+            )
+        bounded = self.lower is not None or self.upper is not None
+        if bounded == (self.equals is not None):
+            raise ValueError(f"{label} needs either lower and/or upper, or equals")
+        if self.lower is not None and self.upper is not None and self.lower > self.upper:
+            raise ValueError(f"{label}: lower {self.lower:g} is above upper {self.upper:g}")
+        if self.tol is not None and (self.equals is None or self.tol < 0):
+            raise ValueError(f"{label}: tol goes with equals, and cannot be negative")
+        if self.equals is not None and self.tol is None:
+            object.__setattr__(self, "tol", default_tolerance(self.equals))
+
+    def sides(self) -> list[tuple[float, float, float]]:
+        """(sign, limit, slack) per side; ``sign * (response - limit) - slack <= 0`` meets it."""
+        if self.equals is not None:
+            return [(sign, self.equals, self.tol or 0.0) for sign in (-1.0, 1.0)]
+        ends = ((-1.0, self.lower), (1.0, self.upper))
+        return [(sign, limit, 0.0) for sign, limit in ends if limit is not None]
+
+    def describe(self) -> str:
+        if self.equals is not None:
+            return f"{self.name} == {self.equals:g} within {self.tol:g}"
+        if self.upper is None:
+            return f"{self.name} >= {self.lower:g}"
+        prefix = "" if self.lower is None else f"{self.lower:g} <= "
+        return f"{prefix}{self.name} <= {self.upper:g}"
+
+
+def default_tolerance(target: float) -> float:
+    return 1e-6 * max(1.0, abs(target))
+
+
+class Limits:
+    """Turns raw responses into one-sided values g, feasible where ``g <= 0``."""
+
+    def __init__(self, constraints: Iterable[Constraint]) -> None:
+        self.constraints = tuple(constraints)
+        for constraint in self.constraints:
+            if not isinstance(constraint, Constraint):
+                raise TypeError(
+                    f"constraints must be like Constraint('stress', upper=250), not {constraint!r}"
+                )
+        self.names = [constraint.name for constraint in self.constraints]
+        if twice := [name for i, name in enumerate(self.names) if name in self.names[:i]]:
+            raise ValueError(f"two constraints are named {twice[0]!r}")
+        sides = [(i, *side) for i, c in enumerate(self.constraints) for side in c.sides()]
+        source, self._sign, self._limit, self._slack = np.array(sides).reshape(-1, 4).T
+        self._source = source.astype(int)
+        self.sides = len(sides)
+
+    @classmethod
+    def undeclared(cls, count: int) -> "Limits":
+        return cls(Constraint(f"g{i + 1}", upper=0) for i in range(count))
+
+    def __len__(self) -> int:
+        return len(self.constraints)
+
+    def excess(self, responses: Array) -> Array:
+        """g for each row of responses; a two-sided limit gives two columns."""
+        if not self.constraints:
+            return responses
+        with np.errstate(all="ignore"):
+            g: Array = self._sign * (responses[:, self._source] - self._limit) - self._slack
+        return g
+
+    def violation(self, responses: Array) -> Array:
+        """The total by which each row breaks its limits, in the responses' own units."""
+        if not self.constraints:
+            return np.zeros(len(responses))
+        total: Array = np.minimum(np.maximum(self.excess(responses), 0), 1e300).sum(axis=1)
+        return total
+
+    def broken(self, response: Array) -> list[str]:
+        """A phrase for each limit that one row of responses breaks."""
+        sources = self._source[self.excess(response[None])[0] > 0]
+        return [f"{self.constraints[i].describe()} (it is {response[i]:.9g})" for i in sources]

@@ -1,0 +1,182 @@
+"""The kinds of design variable, and the shorthands that stand for them."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from numbers import Integral
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from asktell.core.errors import finite_number, is_number, unknown, whole_number
+
+PRIORS = ("uniform", "log-uniform")
+LARGEST_INTEGER = 2**52  # designs are held as doubles, with room for half steps
+
+
+def _label(kind: str, name: str | None) -> str:
+    if name is not None and not (isinstance(name, str) and name):
+        raise ValueError(f"a variable's name must be text, not {name!r}")
+    return f"variable {name!r}" if name else kind
+
+
+def _check_range(label: str, low: float, high: float, prior: str) -> None:
+    if low > high:
+        raise ValueError(f"{label}: the bounds are reversed, low {low:g} is above high {high:g}")
+    if not math.isfinite(float(high) - float(low)):
+        raise ValueError(f"{label}: the range from {low:g} to {high:g} is too wide")
+    if prior not in PRIORS:
+        raise ValueError(f"{label}: {unknown('prior', prior, PRIORS)}")
+    if prior == "log-uniform" and low <= 0:
+        raise ValueError(f"{label}: a log scale needs a positive low bound, not {low:g}")
+
+
+@dataclass(frozen=True)
+class Real:
+    """A real variable between `low` and `high`, both included.
+
+    Parameters
+    ----------
+    low, high : float
+        The bounds. Equal bounds fix the variable.
+    prior : {"uniform", "log-uniform"}
+        Whether the value or its logarithm is searched.
+    name, unit : str, optional
+        Labels. The unit converts nothing.
+    step : float, optional
+        Allow only ``low + k * step``.
+    """
+
+    low: float
+    high: float
+    prior: str = "uniform"
+    _: KW_ONLY
+    name: str | None = None
+    step: float | None = None
+    unit: str = ""
+
+    def __post_init__(self) -> None:
+        label = _label("Real", self.name)
+        object.__setattr__(self, "low", finite_number(self.low, f"{label}: low"))
+        object.__setattr__(self, "high", finite_number(self.high, f"{label}: high"))
+        _check_range(label, self.low, self.high, self.prior)
+        if self.step is not None:
+            step = finite_number(self.step, f"{label}: step")
+            if step <= 0:
+                raise ValueError(f"{label}: step must be positive, not {step:g}")
+            if max(abs(self.low), abs(self.high)) / step > 1e14:
+                raise ValueError(f"{label}: step {step:g} is too fine for these bounds")
+            object.__setattr__(self, "step", step)
+
+
+@dataclass(frozen=True)
+class Integer:
+    """A whole-number variable between `low` and `high`. Parameters are those of `Real`."""
+
+    low: int
+    high: int
+    prior: str = "uniform"
+    _: KW_ONLY
+    name: str | None = None
+    step: int = 1
+    unit: str = ""
+
+    def __post_init__(self) -> None:
+        label = _label("Integer", self.name)
+        object.__setattr__(self, "low", whole_number(self.low, f"{label}: low"))
+        object.__setattr__(self, "high", whole_number(self.high, f"{label}: high"))
+        object.__setattr__(self, "step", whole_number(self.step, f"{label}: step", 1))
+        if max(abs(self.low), abs(self.high)) >= LARGEST_INTEGER:
+            raise ValueError(f"{label}: bounds must be below 2**52 in size")
+        _check_range(label, self.low, self.high, self.prior)
+
+
+@dataclass(frozen=True)
+class Categorical:
+    """A choice from a list. A list of numbers is a catalogue, searched in order of size.
+
+    Parameters
+    ----------
+    categories : sequence
+        The distinct choices.
+    prior : sequence of float, optional
+        A positive weight per choice: how often random sampling draws it.
+    name, unit : str, optional
+        Labels.
+    """
+
+    categories: Sequence[Any]
+    prior: Sequence[float] | None = None
+    _: KW_ONLY
+    name: str | None = None
+    unit: str = ""
+
+    def __post_init__(self) -> None:
+        label = _label("Categorical", self.name)
+        if isinstance(self.categories, str | set) or not isinstance(self.categories, Iterable):
+            raise ValueError(f"{label}: the choices must be a list, not {self.categories!r}")
+        choices = tuple(c.item() if isinstance(c, np.generic) else c for c in self.categories)
+        object.__setattr__(self, "categories", choices)
+        if not choices:
+            raise ValueError(f"{label}: there must be at least one choice")
+        if self.is_catalogue:
+            distinct = len({finite_number(c, f"{label}: a choice") for c in choices})
+        else:
+            distinct = sum(choice not in choices[:i] for i, choice in enumerate(choices))
+        if distinct < len(choices):
+            raise ValueError(f"{label}: a choice is listed twice")
+        if self.prior is not None:
+            weights = tuple(finite_number(w, f"{label}: a prior weight") for w in self.prior)
+            if len(weights) != len(choices) or min(weights) <= 0:
+                raise ValueError(f"{label}: prior needs one positive weight per choice")
+            object.__setattr__(self, "prior", weights)
+
+    @property
+    def is_catalogue(self) -> bool:
+        return all(is_number(choice) for choice in self.categories)
+
+
+Dimension: TypeAlias = Real | Integer | Categorical
+
+
+def as_dimension(given: Any) -> Dimension:
+    """Read one of scikit-optimize's shorthands."""
+    if isinstance(given, Real | Integer | Categorical):
+        return given
+    if isinstance(given, str) or not isinstance(given, Sequence | np.ndarray):
+        raise ValueError(
+            f"expected (low, high), a list of choices, Real, Integer or Categorical, not {given!r}"
+        )
+    bounds, rest = list(given[:2]), list(given[2:])
+    has_prior = len(rest) == 1 and isinstance(rest[0], str)
+    if len(bounds) == 2 and (has_prior or not rest):
+        if all(map(is_number, bounds)):
+            whole = all(isinstance(bound, Integral) for bound in bounds)
+            return (Integer if whole else Real)(*bounds, *rest)
+        if isinstance(given, tuple) and any(map(is_number, bounds)):
+            raise ValueError(f"both bounds must be finite numbers, not {given!r}")
+    return Categorical(list(given))
+
+
+def as_dimensions(given: Any) -> tuple[Dimension, ...]:
+    """Read a list, dict or ``(n, 2)`` array of dimensions; each comes back with a name."""
+    if isinstance(given, np.ndarray):
+        if given.ndim != 2 or given.shape[1] != 2:
+            raise ValueError(f"an array of bounds must have shape (n, 2), not {given.shape}")
+        given = [tuple(row) for row in given.astype(float).tolist()]
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise ValueError(f"dimensions must be a list, a dict or an (n, 2) array, not {given!r}")
+    entries = given.items() if isinstance(given, Mapping) else ((None, d) for d in given)
+    dimensions: dict[str, Dimension] = {}
+    for position, (key, entry) in enumerate(entries):
+        try:
+            dimension = as_dimension(entry)
+        except ValueError as error:
+            raise ValueError(f"dimension {position if key is None else key!r}: {error}") from None
+        name = key if key is not None else dimension.name or f"x{position}"
+        if name in dimensions:
+            raise ValueError(f"two variables are named {name!r}")
+        dimensions[name] = replace(dimension, name=name)
+    if not dimensions:
+        raise ValueError("dimensions is empty: there must be at least one variable")
+    return tuple(dimensions.values())

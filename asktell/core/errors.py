@@ -1,0 +1,52 @@
+"""Errors, and the checks and hints that word them."""
+
+import math
+from collections.abc import Iterable
+from difflib import get_close_matches
+from numbers import Integral, Real
+from typing import Any
+
+
+class ExhaustedError(RuntimeError):
+    """`ask` has no point left: the budget or the space is used up."""
+
+
+class NotANumberError(TypeError, ValueError):
+    """Something else was given where a number belongs."""
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """Say that `name` is not a known `kind`, and which was probably meant."""
+    by_folded = {option.casefold(): option for option in known}
+    close = get_close_matches(str(name).casefold(), by_folded, n=1)
+    message = f"unknown {kind} {name!r}"
+    if close:
+        message += f"; did you mean {by_folded[close[0]]!r}?"
+    elif by_folded:
+        message += "."
+    else:
+        return f"{message}: there are none"
+    options = list(by_folded.values())
+    return f"{message} Known: {', '.join(options[:30])}{', ...' * (len(options) > 30)}"
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def finite_number(value: Any, what: str) -> float:
+    if not is_number(value):
+        raise NotANumberError(f"{what} must be a number, not {value!r}")
+    if not abs(value) < math.inf or abs(int(value)).bit_length() > 1024:
+        raise ValueError(f"{what} must be finite, not {value!r}")
+    return float(value)
+
+
+def whole_number(value: Any, what: str, least: int | None = None) -> int:
+    if not is_number(value):
+        raise NotANumberError(f"{what} must be a whole number, not {value!r}")
+    if not isinstance(value, Integral) and not float(value).is_integer():
+        raise ValueError(f"{what} must be a whole number, not {value!r}")
+    if least is not None and value < least:
+        raise ValueError(f"{what} must be at least {least}, not {value!r}")
+    return int(value)

@@ -1,0 +1,94 @@
+"""Every evaluation, in the order told."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from asktell.core.arrays import Array, Column, Rows
+from asktell.core.index import ABSENT, Index
+
+
+@dataclass
+class Evaluations:
+    """A block of results. A failed one has NaN as its objective.
+
+    `keys` are the fingerprints of the designs as told; `asked_keys`, of the designs as handed
+    out, which differ if they came back rounded. `all_new` promises distinct, unrounded designs
+    that were never told before.
+    """
+
+    ids: list[int]
+    designs: Array
+    objective: Array
+    responses: Array
+    keys: list[int]
+    asked_keys: list[int]
+    all_new: bool = False
+
+
+class History:
+    """Columns of results, with an index by design. Rows before `first` have been forgotten."""
+
+    def __init__(self, dimension: int) -> None:
+        self.first = 0
+        self.index = Index()
+        self.altered: set[int] = set()  # rows told at other values than were asked
+        self._again: dict[int, list[int]] = {}  # further rows of a design told more than once
+        self._clear(dimension, 0)
+
+    def _clear(self, dimension: int, width: int) -> None:
+        self.designs, self.responses = Rows(dimension), Rows(width)
+        self.ids, self.objective, self.violation = Column(np.int64), Column(), Column()
+
+    def __len__(self) -> int:
+        return self.first + len(self.designs)
+
+    def set_width(self, width: int) -> None:
+        """Make room for responses, once their number is known. Earlier rows all failed."""
+        self.responses = Rows(width)
+        self.responses.extend(np.full((len(self.designs), width), np.nan))
+
+    def append(self, block: Evaluations, violation: Array) -> None:
+        rows = range(len(self), len(self) + len(block.ids))
+        if block.all_new:
+            self.index.add(block.keys, rows)
+        else:
+            self._index_carefully(block, rows)
+        self.designs.extend(block.designs)
+        if self.responses.width:
+            self.responses.extend(block.responses)
+        self.ids.extend(block.ids)
+        self.objective.extend(block.objective)
+        self.violation.extend(violation)
+
+    def _index_carefully(self, block: Evaluations, rows: range) -> None:
+        keys, asked = np.array([block.keys, block.asked_keys], np.uint64)
+        added: dict[int, int] = {}
+        for key, row, found in zip(block.keys, rows, self.index.find(keys).tolist(), strict=True):
+            if found != ABSENT or added.setdefault(key, row) != row:
+                self._again.setdefault(key, []).append(row)
+        # The design as asked counts as evaluated too, or it would be handed out again.
+        for i in np.flatnonzero(keys != asked).tolist():
+            self.altered.add(rows[i])
+            if self.index.find(asked[i : i + 1])[0] == ABSENT:
+                added.setdefault(block.asked_keys[i], rows[i])
+        self.index.add(list(added), list(added.values()))
+
+    def rows_of(self, key: int) -> list[int]:
+        """Every row that holds the design with this fingerprint."""
+        row = int(self.index.find(np.array([key], np.uint64))[0])
+        return [row] * (row != ABSENT) + self._again.get(key, [])
+
+    def keep_last(self, count: int) -> None:
+        kept = np.arange(len(self.designs) - count, len(self.designs))
+        designs, responses = self.designs.take(kept), self.responses.take(kept)
+        columns = [column.values[kept] for column in (self.ids, self.objective, self.violation)]
+        self.first = len(self) - count
+        self._clear(self.designs.width, self.responses.width)
+        self.designs.extend(designs)
+        self.responses.extend(responses)
+        for column, values in zip((self.ids, self.objective, self.violation), columns, strict=True):
+            column.extend(values)
+        self.index.forget_before(self.first)
+        self.altered = {row for row in self.altered if row >= self.first}
+        self._again = {key: rows for key, rows in self._again.items() if rows[0] >= self.first}

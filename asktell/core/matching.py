@@ -1,0 +1,151 @@
+"""Deciding what each told result is: a pending point's, a new design's, or a repeat."""
+
+import numpy as np
+
+from asktell.core.arrays import Array
+from asktell.core.dimensions import Real
+from asktell.core.history import Evaluations
+from asktell.core.index import fingerprints
+from asktell.core.ledger import Ledger
+from asktell.core.rounding import rounding_reach
+from asktell.core.told import Told
+
+
+def match(ledger: Ledger, told: Told, repeats: bool) -> tuple[Evaluations, list[int]]:
+    """The results to record and their positions in `told`. Changes nothing; may refuse."""
+    keys: list[int] = fingerprints(told.designs).tolist()
+    ids = [ledger.pending.by_key.get(key, -1) for key in keys]
+    as_asked = -1 not in ids and len(set(ids)) == len(ids) and told.ids in (None, ids)
+    if as_asked and not repeats and not ledger.history.altered:
+        block = Evaluations(ids, told.designs, told.objective, told.responses, keys, keys, True)
+        return block, list(range(len(ids)))
+    return _Matcher(ledger, told, keys).run()
+
+
+class _Matcher:
+    def __init__(self, ledger: Ledger, told: Told, keys: list[int]) -> None:
+        self.ledger, self.told, self.keys = ledger, told, keys
+        self.space = ledger.space
+        self.designs = told.designs.copy()
+        self.open = dict(ledger.pending.by_id)
+        self.closes: dict[int, int] = {}  # position -> pending id
+        self.accepted: dict[int, list[int]] = {}  # fingerprint -> positions
+        self._pending_table: Array | None = None
+
+    def run(self) -> tuple[Evaluations, list[int]]:
+        positions = range(len(self.keys))
+        # Certain matches go first, so that a guess never takes another result's entry.
+        unnamed = [i for i in positions if not self._close_named(i)]
+        inexact = [i for i in unnamed if not self._close_exact(i)]
+        foreign = [i for i in inexact if self._is_retold(i) or not self._close_rounded(i)]
+        for i in self.closes:
+            self._settle(i)
+        for i in foreign:
+            if not self._is_recorded(i):
+                self._replace(i, self.space.allowed(self.designs[i : i + 1])[0])
+                if not self._is_recorded(i):
+                    self.accepted.setdefault(self.keys[i], []).append(i)
+
+        kept = sorted(i for group in self.accepted.values() for i in group)
+        fresh = iter(range(self.ledger.next_id, self.ledger.next_id + len(kept)))
+        ids = [self.closes[i] if i in self.closes else next(fresh) for i in kept]
+        keys = [self.keys[i] for i in kept]
+        pending = self.ledger.pending.by_id
+        asked = [pending[id][0] if id in pending else k for id, k in zip(ids, keys, strict=True)]
+        results = self.told.objective[kept], self.told.responses[kept]
+        return Evaluations(ids, self.designs[kept], *results, keys, asked), kept
+
+    def _close(self, i: int, id: int) -> bool:
+        self.closes[i] = id
+        del self.open[id]
+        return True
+
+    def _stated(self, i: int) -> int | None:
+        return self.told.ids[i] if self.told.ids else None
+
+    def _hinted(self, i: int) -> int | None:
+        hint = self.told.hints[i] if self.told.hints else None
+        return hint if isinstance(hint, int) and 0 <= hint < self.ledger.next_id else None
+
+    def _close_named(self, i: int) -> bool:
+        stated, hint = self._stated(i), self._hinted(i)
+        if stated is not None:
+            if stated >= self.ledger.next_id:
+                raise ValueError(f"id {stated} was never handed out")
+            return stated in self.open and self._close(i, stated)
+        if hint is None or hint not in self.open:
+            return False
+        key, asked = self.open[hint]
+        is_same = key == self.keys[i] or self._could_be(i, asked[None])[0]
+        return bool(is_same) and self._close(i, hint)
+
+    def _is_retold(self, i: int) -> bool:
+        """Whether the point's own id shows that it does not belong to a pending entry."""
+        if self._stated(i) is not None:
+            return True
+        hint = self._hinted(i)
+        return hint is not None and hint not in self.open and self._is_recorded(i)
+
+    def _close_exact(self, i: int) -> bool:
+        if self.keys[i] not in self.ledger.pending.by_key or self._is_retold(i):
+            return False
+        id = self.ledger.pending.by_key[self.keys[i]]
+        if len(self.ledger.pending.by_key) < len(self.ledger.pending):
+            id = next((id for id, (key, _) in self.open.items() if key == self.keys[i]), -1)
+        return id in self.open and self._close(i, id)
+
+    def _could_be(self, i: int, asked: Array) -> Array:
+        """Which of the asked designs round to the told one."""
+        design = self.designs[i]
+        reach = rounding_reach(design, self.space.most - self.space.least)
+        # A value that is on its grid is that value, not a rounding of its neighbour.
+        reach[~self.space.continuous & (self.space.snap(design[None])[0] == design)] = 0
+        return np.asarray((abs(asked - design) <= reach).all(axis=1))
+
+    def _close_rounded(self, i: int) -> bool:
+        if not self.open:
+            return False
+        if self._pending_table is None:
+            self._pending_table = self.ledger.pending.designs()
+            self._pending_ids = np.array(list(self.ledger.pending.by_id))
+        near = np.flatnonzero(self._could_be(i, self._pending_table))
+        span = np.maximum(self.space.most - self.space.least, 1e-300)
+        distance = (abs(self._pending_table[near] - self.designs[i]) / span).max(axis=1)
+        for id in self._pending_ids[near[np.argsort(distance, kind="stable")]].tolist():
+            if id in self.open:
+                return self._close(i, id)
+        return False
+
+    def _settle(self, i: int) -> None:
+        """Accept a result that closes a pending entry, at the values told."""
+        key, asked = self.ledger.pending.by_id[self.closes[i]]
+        if key != self.keys[i]:
+            design = self.designs[i]
+            if self._could_be(i, asked[None])[0]:
+                is_real = [isinstance(d, Real) for d in self.space.dimensions]
+                self._replace(i, np.where(is_real, design, asked))
+            else:
+                reach = rounding_reach(design, self.space.most - self.space.least)
+                self.space.allowed(np.where(abs(design - asked) <= reach, asked, design)[None])
+        self.accepted.setdefault(self.keys[i], []).append(i)
+
+    def _replace(self, i: int, design: Array) -> None:
+        self.designs[i] = design
+        self.keys[i] = int(fingerprints(self.designs[i : i + 1])[0])
+
+    def _is_recorded(self, i: int) -> bool:
+        """Whether this design is already known with this result."""
+        history, told = self.ledger.history, self.told
+        known = [
+            (told.objective[k], told.responses[k]) for k in self.accepted.get(self.keys[i], ())
+        ]
+        for row in history.rows_of(self.keys[i]):
+            row -= history.first
+            responses = history.responses[row] if history.responses.width else np.zeros(0)
+            known.append((history.objective.values[row], responses))
+        if np.isnan(told.objective[i]):
+            return any(np.isnan(objective) for objective, _ in known)
+        return any(
+            objective == told.objective[i] and np.array_equal(responses, told.responses[i])
+            for objective, responses in known
+        )

@@ -1,0 +1,233 @@
+"""The ask/tell interface over any algorithm class."""
+
+import copy
+import secrets
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Self, overload
+
+import numpy as np
+
+from asktell.core.algorithm import Algorithm
+from asktell.core.arrays import Array
+from asktell.core.constraints import Constraint, Limits
+from asktell.core.dimensions import Dimension
+from asktell.core.errors import ExhaustedError, whole_number
+from asktell.core.handlers import ConstraintHandler, as_handler
+from asktell.core.ledger import Ledger
+from asktell.core.matching import match
+from asktell.core.outcome import split_outcome
+from asktell.core.point import Point
+from asktell.core.result import ResultBuilder
+from asktell.core.rule import Rule, SpaceConstraint
+from asktell.core.search import Search
+from asktell.core.space import Space
+from asktell.core.task import Task
+from asktell.core.told import Told, read_told
+
+if TYPE_CHECKING:
+    from scipy.optimize import OptimizeResult
+
+RECENT_DESIGNS = 4000  # remembered when history=False, so that they are not handed out again
+_ALL = 2**62
+
+
+def as_seed(random_state: Any) -> int:
+    """A seed from a number, a NumPy generator or seed sequence, or None for a fresh one."""
+    if random_state is None:
+        return secrets.randbits(48)
+    if isinstance(random_state, np.random.RandomState):
+        return int(random_state.randint(2**31))
+    if isinstance(random_state, np.random.Generator | np.random.SeedSequence):
+        return int(np.random.default_rng(random_state).integers(2**48))
+    return whole_number(random_state, "random_state", 0)
+
+
+class BaseOptimizer:
+    """Owns the bookkeeping of a run; `asktell.Optimizer` documents the arguments."""
+
+    def __init__(
+        self,
+        dimensions: Any,
+        algorithm: type[Algorithm[Any, Any]],
+        *,
+        budget: int | None,
+        random_state: Any,
+        constraints: Iterable[Constraint] | None,
+        constraint_handling: ConstraintHandler | str | None,
+        maximize: bool,
+        space_constraint: SpaceConstraint | None,
+        repeats: bool,
+        history: bool,
+        options: Mapping[str, Any],
+    ) -> None:
+        self.space = Space(dimensions)
+        self.seed = as_seed(random_state)
+        if isinstance(constraints, Constraint):
+            constraints = [constraints]
+        limits = Limits(constraints or ())
+        self._ledger = Ledger(self.space, limits or None, maximize)
+        self._task = Task(
+            self._ledger,
+            as_handler(constraint_handling),
+            Rule(self.space, space_constraint),
+            None if budget is None else whole_number(budget, "budget", 1),
+            self.seed,
+        )
+        self._search = Search(algorithm(self._task, options), self._ledger, repeats)
+        self._results = ResultBuilder(self._ledger, history)
+        self._forgets = not history and not self._search.supply.countable
+
+    @property
+    def dimensions(self) -> tuple[Dimension, ...]:
+        """The variables, each with a name."""
+        return self.space.dimensions
+
+    @property
+    def budget(self) -> int | None:
+        """The most evaluations, told or pending, that `ask` will allow."""
+        return self._task.budget
+
+    @property
+    def options(self) -> Any:
+        """The algorithm's options, defaults included."""
+        return self._search.algorithm.options
+
+    @property
+    def pending(self) -> list[Point]:
+        """The points handed out and not yet told, oldest first."""
+        entries = self._ledger.pending.by_id.items()
+        return [self._point(design, id) for id, (_, design) in entries]
+
+    @property
+    def done(self) -> bool:
+        """Whether the budget or a finite space is used up. Some points may still be pending."""
+        return self._remaining() <= 0 or self._search.supply.is_empty()
+
+    @property
+    def state(self) -> Any:
+        """A copy of the algorithm's state, up to date with every result told."""
+        if not self._task.dimension:
+            return None
+        # The ledger is shared, not copied: digesting only reads it.
+        shared = {id(part): part for part in (self._ledger, self.space, self._task.rule)}
+        search = copy.deepcopy(self._search, shared)
+        with np.errstate(all="ignore"):
+            search.digest()
+        return search.state.algorithm
+
+    def _point(self, design: Array, id: int) -> Point:
+        return Point(self.space.values(design), id, self.space.names)
+
+    def _remaining(self) -> int:
+        budget = self._task.budget
+        return _ALL if budget is None else budget - self._ledger.committed
+
+    def _take(self, count: int | None) -> list[tuple[Array, range]]:
+        """Hand out `count` designs, or one natural batch, in blocks with their ids."""
+        wanted = min(count or _ALL, self._remaining())
+        if wanted <= 0:
+            waiting = len(self._ledger.pending)
+            note = f" ({waiting} of them pending)" if waiting else ""
+            raise ExhaustedError(f"the budget of {self.budget} evaluations is used up{note}")
+        blocks: list[tuple[Array, range]] = []
+        try:
+            while wanted and not (count is None and blocks):
+                if self._search.supply.is_empty():
+                    raise self._search.supply.exhaustion()
+                blocks.append(self._search.take(wanted))
+                wanted -= len(blocks[-1][1])
+        except ExhaustedError:
+            if not blocks:
+                raise
+        except BaseException:
+            self._release([id for _, ids in blocks for id in ids])
+            raise
+        if self._forgets and len(self._ledger.history.designs) > RECENT_DESIGNS * 1.25:
+            self._forget()
+        return blocks
+
+    def _forget(self) -> None:
+        history = self._ledger.history
+        keep = max(RECENT_DESIGNS, len(history) - self._search.oldest_needed())
+        if keep < 0.9 * len(history.designs):
+            history.keep_last(keep)
+
+    @overload
+    def ask(self, n_points: None = None) -> Point: ...
+    @overload
+    def ask(self, n_points: int) -> list[Point]: ...
+    def ask(self, n_points: int | None = None) -> Point | list[Point]:
+        """One point to evaluate, or a list of `n_points` (fewer if no more are left).
+
+        Raises
+        ------
+        ExhaustedError
+            If the budget or the space has no point left.
+        """
+        if n_points is None:
+            designs, ids = self._take(1)[0]
+            return self._point(designs[0], ids[0])
+        blocks = self._take(whole_number(n_points, "n_points", 1))
+        return [self._point(*pair) for block in blocks for pair in zip(*block, strict=True)]
+
+    def ask_batch(self) -> Array:
+        """The algorithm's next natural batch, as one array with a row per point."""
+        return self.space.table(self._take(None)[0][0])
+
+    def tell(self, x: Any, y: Any, constraints: Any = None, *, id: Any = None) -> "OptimizeResult":
+        """Record the result of one point or of many, and return the result so far.
+
+        Parameters
+        ----------
+        x : point, or list or array of points
+            A point is a list, an array, or a dict by name. It need not have been asked.
+        y : float, or one per point
+            The objective. None, NaN or infinity marks a failed evaluation.
+        constraints : list, array or dict by name; or one of these per point
+            The raw responses of the declared constraints, or else values of ``g <= 0``.
+        id : int, or one per point
+            The pending entry to close. Without it, the entry is found from the values.
+        """
+        self._record(read_told(self.space, self._ledger.limits, x, y, constraints, id))
+        return self._results.build()
+
+    def _record(self, told: Told) -> None:
+        self._ledger.record(match(self._ledger, told, self._search.repeats)[0])
+
+    def cancel(self, point: Point | int) -> None:
+        """Withdraw a pending point, or id, that will never be told. Its budget is free again."""
+        id = point.id if isinstance(point, Point) else whole_number(point, "id")
+        if id not in self._ledger.pending.by_id:
+            raise ValueError(f"id {id} is not pending")
+        self._release([id])
+
+    def _release(self, ids: list[int]) -> None:
+        self._ledger.pending.remove(ids)
+        self._search.supply.rewind()
+
+    def get_result(self) -> "OptimizeResult":
+        """The best feasible evaluation, or else the least violating one, with the history."""
+        return self._results.build()
+
+    def run(self, func: Callable[[Any], Any], n_iter: int = 1) -> "OptimizeResult":
+        """Ask, evaluate `func` and tell, `n_iter` times or until done."""
+        for _ in range(whole_number(n_iter, "n_iter", 0)):
+            if self.done:
+                break
+            x = self.ask()
+            self.tell(x, *split_outcome(func(Point(x, x.id, x.names))))
+        return self.get_result()
+
+    def copy(self, random_state: Any = None) -> Self:
+        """An independent copy. It continues identically unless given another `random_state`."""
+        twin = copy.deepcopy(self)
+        if random_state is not None:
+            fresh = np.random.default_rng(as_seed(random_state))
+            twin._task.rng.bit_generator.state = fresh.bit_generator.state
+        return twin
+
+    def __repr__(self) -> str:
+        return (
+            f"<{type(self).__name__} {self._search.algorithm.label()}: "
+            f"{len(self._ledger.history)} told, {len(self._ledger.pending)} pending>"
+        )

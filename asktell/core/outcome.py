@@ -1,0 +1,16 @@
+"""Reading what the user's function returns."""
+
+from typing import Any
+
+
+def split_outcome(outcome: Any) -> tuple[Any, Any]:
+    """The objective and constraint values of ``f`` or ``(f, constraint values)``."""
+    if isinstance(outcome, tuple | list) and len(outcome) == 2:
+        constraints = outcome[1]
+        if constraints is None or hasattr(constraints, "__len__"):
+            return outcome[0], constraints
+        raise ValueError(
+            "the function returned two numbers, but multiple objectives are not supported; "
+            "for a constraint, return (f, [g])"
+        )
+    return outcome, None

@@ -1,0 +1,96 @@
+"""The result of a run, built at a cost that does not grow with the history."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from asktell.core.arrays import Array, Rows
+from asktell.core.ledger import Best, Ledger
+from asktell.core.point import Point
+from asktell.core.space import Space
+
+if TYPE_CHECKING:
+    from scipy.optimize import OptimizeResult
+
+
+class PointList(Sequence[Any]):
+    """The first `length` evaluated points, read like a list and converted on demand."""
+
+    def __init__(self, space: Space, designs: Rows, length: int) -> None:
+        self._space, self._designs, self._length = space, designs, length
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __getitem__(self, index: Any) -> Any:
+        rows = range(self._length)[index]
+        if isinstance(rows, range):
+            return [self._space.values(self._designs[row]) for row in rows]
+        return self._space.values(self._designs[rows])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and self[:] == list(other)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.asarray(self._space.table(self._designs.take(np.arange(len(self)))), dtype)
+
+    def __repr__(self) -> str:
+        return repr(self[:]) if len(self) <= 5 else f"<{len(self)} points>"
+
+
+class ResultBuilder:
+    """Makes results from a ledger, working out the best design's part only when it changes."""
+
+    def __init__(self, ledger: Ledger, with_history: bool) -> None:
+        self._ledger, self._with_history = ledger, with_history
+        self._best: Best | None = None
+        self._fields: dict[str, Any] = {}
+
+    def build(self) -> "OptimizeResult":
+        # Imported late: it takes longer than the rest of the package together.
+        from asktell.core.result_type import Result
+
+        ledger, history = self._ledger, self._ledger.history
+        if ledger.best is None or ledger.best is not self._best:
+            self._best, self._fields = ledger.best, self._describe(ledger.best)
+        result = Result(self._fields)
+        if ledger.best:
+            result["x"] = Point(result["x"], ledger.best.rank[2], ledger.space.names)
+        count = len(history)
+        shown = count if self._with_history else 0
+        func_vals, violations = history.objective.values[:shown], history.violation.values[:shown]
+        func_vals.setflags(write=False)
+        violations.setflags(write=False)
+        result.update(
+            constraints=list(result["constraints"]),
+            nfev=count,
+            failed=ledger.failed,
+            pending=len(ledger.pending),
+            x_iters=PointList(ledger.space, history.designs, shown),
+            func_vals=func_vals,
+            violations=violations,
+        )
+        return result
+
+    def _describe(self, best: Best | None) -> dict[str, Any]:
+        ledger = self._ledger
+        violation = best.rank[0] if best else math.inf
+        if best is None:
+            message = "Every evaluation failed." if ledger.failed else "Nothing is evaluated yet."
+        elif violation and ledger.limits:
+            broken = "; ".join(ledger.limits.broken(best.responses))
+            message = f"No feasible design was found. The least violating one breaks {broken}."
+        else:
+            message = "Best feasible design found."
+        return {
+            "x": ledger.space.values(best.design) if best else None,
+            "fun": best.objective if best else math.nan,
+            "feasible": violation == 0,
+            "constraints": best.responses.tolist() if best else [],
+            "violation": violation,
+            "success": violation == 0,
+            "message": message,
+            "maximize": ledger.sign < 0,
+        }

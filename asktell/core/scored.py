@@ -1,0 +1,46 @@
+"""Points with their results: what algorithms are told, and what populations are made of."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from asktell.core.arrays import Array
+from asktell.core.state import State
+
+
+@dataclass
+class Scored(State):
+    """Rows of coordinates `x` with objective `f`, to be minimised, and constraint values `g`.
+
+    A failed evaluation has ``f = inf`` and ``g = inf``.
+    """
+
+    x: Array
+    f: Array
+    g: Array
+
+    def __len__(self) -> int:
+        return len(self.f)
+
+    def __getitem__(self, rows: Any) -> "Scored":
+        return Scored(self.x[rows], self.f[rows], self.g[rows])
+
+    def __setitem__(self, rows: Any, other: "Scored") -> None:
+        self.x[rows], self.f[rows], self.g[rows] = other.x, other.f, other.g
+
+    def copy(self) -> "Scored":
+        return Scored(self.x.copy(), self.f.copy(), self.g.copy())
+
+    def joined(self, other: "Scored | None") -> "Scored":
+        """A new table of these rows followed by the other's."""
+        if other is None or not len(other):
+            return self.copy()
+        if not len(self):
+            return other.copy()
+        pairs = ((self.x, other.x), (self.f, other.f), (self.g, other.g))
+        return Scored(*(np.concatenate(pair) for pair in pairs))
+
+    @classmethod
+    def empty(cls, dimension: int) -> "Scored":
+        return cls(np.zeros((0, dimension)), np.zeros(0), np.zeros((0, 0)))

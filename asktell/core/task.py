@@ -1,0 +1,105 @@
+"""All that an algorithm may know of the problem."""
+
+import numpy as np
+
+from asktell.core.arrays import Array
+from asktell.core.handlers import ConstraintHandler, Steering
+from asktell.core.index import fingerprints
+from asktell.core.ledger import Ledger
+from asktell.core.rule import Rule
+from asktell.core.scored import Scored
+
+HORIZON_PER_VARIABLE = 2000
+
+
+class Task:
+    """The box, the random generator, the clock and the ranking, shared by a run's algorithms.
+
+    Attributes
+    ----------
+    low, high, span : ndarray
+        The box of coordinates.
+    dimension : int
+        The number of coordinates.
+    rng : numpy.random.Generator
+        The only source of randomness that an algorithm may use.
+    budget : int or None
+    """
+
+    def __init__(
+        self, ledger: Ledger, handler: ConstraintHandler, rule: Rule, budget: int | None, seed: int
+    ) -> None:
+        self._ledger = ledger
+        self.space = ledger.space
+        self.low, self.high = self.space.low, self.space.high
+        self.span = self.high - self.low
+        self.dimension = len(self.low)
+        self.rng = np.random.default_rng(seed)
+        self.rule = rule
+        self.budget = budget
+        self.handler = handler
+        self.steering = Steering()
+
+    @property
+    def spent(self) -> int:
+        """The number of results so far."""
+        return len(self._ledger.history)
+
+    def horizon(self, since: int = 0) -> int:
+        """The evaluations available to a schedule that began after `since` evaluations."""
+        if self.budget is None:
+            return HORIZON_PER_VARIABLE * self.dimension
+        return max(self.budget - since, 1)
+
+    def progress(self, since: int = 0) -> float:
+        """The share of that horizon used, in [0, 1]. Without a budget, it starts over."""
+        share = (self.spent - since) / self.horizon(since)
+        return share % 1 if self.budget is None else min(share, 1.0)
+
+    def uniform(self, count: int) -> Array:
+        """Uniform random points in the box."""
+        return self.low + self.span * self.rng.random((count, self.dimension))
+
+    def pending(self) -> Array:
+        """The designs handed out and not yet told."""
+        return self._ledger.pending.designs()
+
+    def is_new(self, designs: Array) -> Array:
+        """Which designs are neither evaluated nor pending."""
+        return self._ledger.is_new(fingerprints(designs))
+
+    def observe(self, results: Scored) -> None:
+        """Let the constraint handler adapt to new results."""
+        if results.g.shape[1] and (valid := np.isfinite(results.f)).any():
+            results = results if valid.all() else results[valid]
+            self.steering.learn_scales(results)
+            self.handler.adapt(self.steering, results, self.progress())
+
+    def keys(self, scored: Scored) -> Array:
+        """A sortable key per design under the constraint handler; lower is better."""
+        return self.handler.keys(self.steering, scored) if scored.g.shape[1] else scored.f
+
+    def order(self, scored: Scored) -> Array:
+        """Row numbers from best to worst."""
+        return self.keys(scored).argsort(kind="stable")
+
+    def best(self, scored: Scored) -> int:
+        """The row number of the best design."""
+        return int(self.keys(scored).argmin())
+
+    def fittest(self, scored: Scored, count: int) -> Scored:
+        """The best `count` designs, best first."""
+        return scored[self.order(scored)[:count]]
+
+    def merit(self, scored: Scored) -> Array:
+        """Finite numbers in the order of the keys, for rules that use differences in fitness."""
+        keys = self.keys(scored)
+        if np.iscomplexobj(keys):
+            acceptable = (keys.real == 0) & np.isfinite(keys.imag)
+            worst = keys.imag[acceptable].max() if acceptable.any() else 0.0
+            keys = np.where(acceptable, keys.imag, worst + keys.real * (abs(worst) or 1.0))
+        valid = np.isfinite(keys)
+        if not valid.all():
+            worst = keys[valid].max() if valid.any() else 0.0
+            keys = np.where(valid, keys, worst + (abs(worst) or 1.0))
+        return np.clip(keys, -1e300, 1e300)

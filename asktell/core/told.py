@@ -1,0 +1,152 @@
+"""Reading the arguments of `tell` into arrays, or refusing them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from asktell.core.arrays import Array
+from asktell.core.constraints import Limits
+from asktell.core.errors import NotANumberError, unknown, whole_number
+from asktell.core.space import Space
+
+
+@dataclass
+class Told:
+    """The arguments of one `tell`. A failed evaluation has NaN as its objective.
+
+    `ids` were stated by the caller and are binding; `hints` were found on the points, which may
+    have come from another optimizer.
+    """
+
+    designs: Array
+    objective: Array
+    responses: Array
+    ids: list[int | None] | None = None
+    hints: list[int | None] | None = None
+
+
+def read_told(
+    space: Space, limits: Limits | None, x: Any, y: Any, constraints: Any, id: Any
+) -> Told:
+    single = space.is_point(x)
+    points = [x] if single else x
+    designs = space.read(points)
+    count = len(designs)
+    objective = np.array([_objective(y)]) if single else _objectives(y, count)
+    if constraints is None and not limits:
+        responses = np.empty((count, 0))
+    else:
+        responses = _responses(constraints, single, objective, limits)
+        objective[~np.isfinite(responses).all(axis=1)] = math.nan
+    hints = None if isinstance(points, np.ndarray) else [getattr(p, "id", None) for p in points]
+    ids = None if id is None else _ids([id] if single else id, count)
+    return Told(designs, objective, responses, ids, hints)
+
+
+def _is_sequence(value: Any) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.ndim > 0
+    return hasattr(value, "__len__") and not isinstance(value, str | bytes)
+
+
+def _number(value: Any, what: str) -> float:
+    """A result as a float; NaN stands for every kind of failure."""
+    if value is None:
+        return math.nan
+    try:
+        if isinstance(value, str | bytes | complex | np.complexfloating):
+            raise TypeError
+        number = float(value)
+    except OverflowError:
+        return math.nan
+    except (TypeError, ValueError):
+        raise NotANumberError(
+            f"{what} must be a number, or None for a failed run, not {value!r}"
+        ) from None
+    return number if math.isfinite(number) else math.nan
+
+
+def _objective(y: Any) -> float:
+    if not isinstance(y, float) and _is_sequence(y):
+        if len(y) != 1:
+            raise ValueError(
+                f"one point has one objective value, but {len(y)} were given: multiple objectives "
+                "are not supported, and constraint values go in constraints="
+            )
+        return _objective(next(iter(y.values() if isinstance(y, Mapping) else y)))
+    return _number(y, "the objective")
+
+
+def _objectives(y: Any, count: int) -> Array:
+    if not _is_sequence(y) or len(y) != count:
+        given = len(y) if _is_sequence(y) else repr(y)
+        raise ValueError(f"wrong length: {count} points need {count} objective values, not {given}")
+    if isinstance(y, np.ndarray) and y.ndim == 1 and y.dtype.kind == "f":
+        return np.where(np.isfinite(y), np.ma.filled(y, math.nan).astype(float), math.nan)
+    return np.array([_objective(value) for value in y], float)
+
+
+def _responses(given: Any, single: bool, objective: Array, limits: Limits | None) -> Array:
+    count = len(objective)
+    width = None if limits is None else len(limits)
+    if not single and isinstance(given, Mapping):
+        given = [dict(zip(given, row, strict=True)) for row in zip(*given.values(), strict=True)]
+    if given is None:
+        rows: Any = [[]] * count
+    else:
+        rows = [given] if single else given
+    if not _is_sequence(rows) or len(rows) != count:
+        raise ValueError(f"{count} points need {count} rows of constraint values, one per point")
+    is_table = isinstance(rows, np.ndarray) and rows.ndim == 2 and rows.dtype.kind == "f"
+    if is_table and width in (None, rows.shape[1]):
+        return np.array(rows, float)
+
+    read = [_response_row(row, limits) for row in rows]
+    responses: dict[int, list[float]] = {}
+    for i, row in enumerate(read):
+        if row is None:
+            objective[i] = math.nan
+        elif len(row) == width or not (math.isnan(objective[i]) or _all_failed(row)):
+            width = len(row) if width is None else width
+            if len(row) != width:
+                names = f" ({', '.join(limits.names)})" if limits else ""
+                raise ValueError(
+                    f"wrong number of constraints: expected {width} values{names}, got {len(row)}"
+                )
+            responses[i] = row
+        else:
+            objective[i] = math.nan
+    table = [responses.get(i) or [math.nan] * (width or 0) for i in range(count)]
+    return np.array(table, float).reshape(count, width or 0)
+
+
+def _all_failed(row: list[float]) -> bool:
+    return bool(row) and all(map(math.isnan, row))
+
+
+def _response_row(row: Any, limits: Limits | None) -> list[float] | None:
+    if row is None:
+        return None
+    if isinstance(row, Mapping):
+        if limits is None:
+            raise ValueError("constraint values by name need constraints=[Constraint(name, ...)]")
+        for name in row:
+            if name not in limits.names:
+                raise ValueError(unknown("constraint", name, limits.names))
+        if missing := [name for name in limits.names if name not in row]:
+            raise ValueError(f"no value for constraint {', '.join(missing)}")
+        row = [row[name] for name in limits.names]
+    values = list(row) if _is_sequence(row) else [row]
+    if any(isinstance(value, bool | np.bool_) for value in values):
+        # False would be read as g = 0, and a broken limit would pass for a met one.
+        raise NotANumberError("a constraint value must be a number, not True or False")
+    return [_number(value, "a constraint value") for value in values]
+
+
+def _ids(given: Any, count: int) -> list[int | None]:
+    if not _is_sequence(given) or len(given) != count:
+        raise ValueError(f"{count} points need a list of {count} ids")
+    return [None if id is None else whole_number(id, "id", 0) for id in given]
