@@ -1,0 +1,6 @@
+"""`python -m asktell`."""
+
+from asktell.cli.app import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,43 @@
+"""Differential evolution."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from asktell.algorithms.moves import crossover, others, redraw_outside
+from asktell.algorithms.population import PopulationAlgorithm, PopulationOptions, PopulationState
+from asktell.core.arrays import Array
+from asktell.core.scored import Scored
+
+
+class DEOptions(PopulationOptions):
+    mutation: float = Field(0.6, gt=0, le=2, description="Differential weight F.")
+    recombination: float = Field(0.9, ge=0, le=1, description="Crossover rate CR.")
+    strategy: Literal["rand1bin", "best1bin"] = Field(
+        "rand1bin", description="Whether the base vector is a random individual or the best."
+    )
+
+
+class DifferentialEvolution(PopulationAlgorithm[PopulationState, DEOptions]):
+    """Differential evolution with one difference vector and binomial crossover.
+
+    References
+    ----------
+    R. Storn and K. Price, Journal of Global Optimization 11, 1997.
+    """
+
+    name = "de"
+    options_type = DEOptions
+
+    def propose_move(self, state: PopulationState) -> Array:
+        x = state.population.x
+        base, first, second = others(self.rng, len(x), 3)
+        donors = x.take(first, axis=0)
+        donors -= x.take(second, axis=0)
+        donors *= self.options.mutation
+        donors += x.take(base, axis=0) if self.options.strategy == "rand1bin" else self.best(state)
+        trials = crossover(self.rng, x, donors, self.options.recombination)
+        return redraw_outside(self.task, trials)
+
+    def update_move(self, state: PopulationState, results: Scored, notes: Array) -> None:
+        self.select(state, results, ties=True)

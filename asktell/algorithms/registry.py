@@ -1,0 +1,32 @@
+"""Algorithms by name."""
+
+from typing import Any, TypeAlias
+
+from asktell.core.algorithm import Algorithm
+from asktell.core.errors import unknown
+
+AlgorithmType: TypeAlias = type[Algorithm[Any, Any]]
+
+_BY_NAME: dict[str, AlgorithmType] = {}
+
+
+def register(*algorithms: AlgorithmType) -> None:
+    _BY_NAME.update({algorithm.label(): algorithm for algorithm in algorithms})
+
+
+def list_algorithms() -> list[str]:
+    """The names that `Optimizer` and `minimize` accept."""
+    return list(_BY_NAME)
+
+
+def resolve(algorithm: Any) -> AlgorithmType:
+    """The algorithm class for a name, an optimizer class such as `VCS`, or itself."""
+    if isinstance(algorithm, str):
+        name = algorithm.lower().replace("_", "-")
+        if name not in _BY_NAME:
+            raise ValueError(unknown("algorithm", algorithm, _BY_NAME))
+        return _BY_NAME[name]
+    algorithm_type = getattr(algorithm, "algorithm_type", algorithm)
+    if isinstance(algorithm, type) and issubclass(algorithm_type, Algorithm):
+        return algorithm_type
+    raise TypeError(f"algorithm must be a name or an Algorithm subclass, not {algorithm!r}")

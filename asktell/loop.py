@@ -1,0 +1,120 @@
+"""The ask/tell loop, written for the user."""
+
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from asktell.core.errors import whole_number
+from asktell.core.outcome import split_outcome
+from asktell.core.point import Point
+from asktell.core.space import Space
+from asktell.optimizer import Optimizer
+from asktell.progress import progress_bar, remark
+
+if TYPE_CHECKING:
+    from scipy.optimize import OptimizeResult
+
+Callback = Callable[[Any], Any]
+
+
+def minimize(
+    func: Callable[[Any], Any],
+    dimensions: Any,
+    algorithm: Any = "auto",
+    *,
+    budget: int,
+    x0: Any = None,
+    y0: Any = None,
+    callback: Callback | Iterable[Callback] | None = None,
+    vectorized: bool = False,
+    progress: bool = False,
+    catch: type[Exception] | tuple[type[Exception], ...] = (),
+    **arguments: Any,
+) -> "OptimizeResult":
+    """Minimise `func` in at most `budget` evaluations.
+
+    Parameters
+    ----------
+    func : callable
+        ``func(x)`` returns ``f`` or ``(f, constraint values)``; None or NaN if it failed.
+    dimensions, algorithm, **arguments
+        As in `Optimizer`.
+    budget : int
+        The most evaluations of `func`. Results given in `y0` come on top.
+    x0 : point or list of points, optional
+        Evaluated first, unless `y0` gives their results.
+    y0 : optional
+        What `func` returned for each of `x0`.
+    callback : callable or list of callables, optional
+        Called with the result after each evaluation or batch; returning true stops the run.
+    vectorized : bool
+        `func` takes an ``(n, D)`` array and returns n values, or ``(f, g)`` with a row of g each.
+    progress : bool
+        Show a progress bar on standard error.
+    catch : exception class or tuple of them
+        Errors of `func` that count as failed evaluations. Any other ends the run, and carries
+        the result so far as its `partial_result`.
+
+    Examples
+    --------
+    >>> result = minimize(lambda x: (x[0], [1 - x[0]]), [(0.0, 5.0)], budget=500, random_state=1)
+    >>> result.feasible, round(result.fun, 3)
+    (True, 1.0)
+    """
+    budget = whole_number(budget, "budget", 1)
+    starts, earlier = _starting_points(dimensions, x0, y0)
+    opt = Optimizer(dimensions, algorithm, budget=budget + len(earlier), **arguments)
+    callbacks = [callback] if callable(callback) else list(callback or ())
+    for x, outcome in earlier:
+        opt.tell(x, *split_outcome(outcome))
+    if len(starts) > budget:
+        raise ValueError(f"x0 has {len(starts)} points, more than the budget of {budget}")
+
+    try:
+        with progress_bar(opt.budget, progress) as advance:
+            while starts or not opt.done:
+                if vectorized:
+                    x = opt.space.table(opt.space.read(starts)) if starts else opt.ask_batch()
+                    starts = []
+                else:
+                    x = starts.pop(0) if starts else opt.ask()
+                result = opt.tell(x, *_evaluate(func, x, catch))
+                if progress:
+                    advance(result.nfev, remark(result))
+                if any([each(result) for each in callbacks]):  # noqa: C419 - each must be called
+                    break
+    except BaseException as error:
+        error.partial_result = opt.get_result()  # type: ignore[attr-defined]
+        raise
+    return opt.get_result()
+
+
+def _starting_points(dimensions: Any, x0: Any, y0: Any) -> tuple[list[Any], list[tuple[Any, Any]]]:
+    """The points to evaluate first, and those that come with their outcomes."""
+    if x0 is None:
+        if y0 is not None:
+            raise ValueError("y0 needs x0, the points that it belongs to")
+        return [], []
+    space = Space(dimensions)
+    single = space.is_point(x0)
+    designs = space.allowed(space.read([x0] if single else x0))
+    points = [Point(space.values(design), names=space.names) for design in designs]
+    if y0 is None:
+        return [point for i, point in enumerate(points) if point not in points[:i]], []
+    outcomes = [y0] if single else y0
+    if not hasattr(outcomes, "__len__") or len(outcomes) != len(points):
+        raise ValueError(f"y0 needs one result for each of the {len(points)} points of x0")
+    return [], list(zip(points, outcomes, strict=True))
+
+
+def _evaluate(func: Callable[[Any], Any], x: Any, catch: Any) -> tuple[Any, Any]:
+    is_batch = isinstance(x, np.ndarray)
+    try:
+        # A copy, so that a function that changes its argument cannot change the record.
+        outcome = func(x.copy() if is_batch else Point(x, x.id, x.names))
+    except catch:
+        outcome = None
+    if not is_batch or isinstance(outcome, tuple):
+        return split_outcome(outcome)
+    return [None] * len(x) if outcome is None else outcome, None
