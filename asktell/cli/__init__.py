@@ -1,0 +1,1 @@
+"""The `asktell` command, one module per subcommand."""

@@ -1,0 +1,46 @@
+"""Options that several subcommands share."""
+
+import json
+from typing import Annotated, Any
+
+import typer
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter. May be repeated."),
+]
+
+
+def _pairs(flag: str, given: list[str] | None) -> dict[str, str]:
+    pairs = {}
+    for entry in given or ():
+        name, equals, value = (part.strip() for part in entry.partition("="))
+        if not (name and equals and value):
+            raise ValueError(f"{flag} takes NAME=VALUE, not {entry!r}")
+        pairs[name] = value
+    return pairs
+
+
+def number(text: str, what: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise ValueError(f"{what} must be a number, not {text!r}") from None
+
+
+def parameter_values(settings: list[str] | None) -> dict[str, float]:
+    return {
+        name: number(value, f"--set {name}") for name, value in _pairs("--set", settings).items()
+    }
+
+
+def option_values(options: list[str] | None) -> dict[str, Any]:
+    """Algorithm options; a value is JSON if it reads as such, and else text."""
+    values: dict[str, Any] = {}
+    for name, value in _pairs("--option", options).items():
+        try:
+            values[name] = json.loads(value)
+        except ValueError:
+            values[name] = value
+    return values

@@ -1,0 +1,96 @@
+"""How a design stands against each limit."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy
+
+from asktell.problems.problem import Problem
+
+ACTIVE_WITHIN = 1e-4  # of the size of a constraint's terms
+
+
+@dataclass(frozen=True)
+class Margin:
+    """One constraint at one design; for a two-sided one, its nearer side.
+
+    `margin` is the room left, in the constraint's units, and negative if it is broken. `size`
+    is the size of its terms, against which the margin counts as small.
+    """
+
+    name: str
+    value: float
+    sense: str
+    limit: float
+    margin: float
+    size: float
+    g: float
+    active: bool
+    unit: str
+    column: int
+
+    @property
+    def met(self) -> bool:
+        return self.g <= 0
+
+    @property
+    def status(self) -> str:
+        return "VIOLATED" if not self.met else "active" if self.active else ""
+
+
+def margins(
+    problem: Problem,
+    x: Any,
+    outputs: Mapping[str, Any] | None = None,
+    within: float = ACTIVE_WITHIN,
+) -> list[Margin]:
+    """A `Margin` per constraint."""
+    g = problem.evaluate(x, outputs)[1]
+    parts = [[s.value, s.limit, *sympy.Add.make_args(s.value)] for s in problem.sides]
+    program = problem.program([term for terms in parts for term in terms])
+    numbers = iter(program(problem.input_table(problem.space.read([x]), outputs))[0].tolist())
+    nearest: dict[str, Margin] = {}
+    for column, (side, terms) in enumerate(zip(problem.sides, parts, strict=True)):
+        value, limit, *addends = (next(numbers) for _ in terms)
+        # A lone quantity compared with zero says nothing of its own size.
+        size = max(abs(limit), *map(abs, addends), float(limit == 0 and len(addends) == 1))
+        room = side.slack - side.sign * (value - limit) if np.isfinite(g[column]) else -math.inf
+        active = math.isfinite(room) and abs(room) <= within * size + 2 * side.slack
+        found = Margin(
+            side.constraint,
+            value,
+            side.sense,
+            limit,
+            room,
+            size,
+            float(g[column]),
+            active,
+            side.unit,
+            column,
+        )
+        if found.name not in nearest or found.margin < nearest[found.name].margin:
+            nearest[found.name] = found
+    return list(nearest.values())
+
+
+def is_feasible(problem: Problem, x: Any) -> bool:
+    """Whether a design is inside its bounds, on its grid, defined, and meets every limit."""
+    designs = problem.space.read([x])
+    f, g = problem.evaluate(x)
+    return bool(
+        math.isfinite(f) and (g <= 0).all() and (problem.space.snap(designs) == designs).all()
+    )
+
+
+def shortest_faithful(problem: Problem, x: list[Any], least_digits: int = 8) -> list[Any]:
+    """The design at the fewest digits that leave it as feasible as it is."""
+    if not problem.outputs:
+        feasible = is_feasible(problem, x)
+        for digits in range(least_digits, 17):
+            rounded = [float(f"{v:.{digits}g}") if isinstance(v, float) else v for v in x]
+            if is_feasible(problem, rounded) == feasible:
+                return rounded
+    return list(x)

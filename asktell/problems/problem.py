@@ -1,0 +1,195 @@
+"""The model of a design problem."""
+
+import copy
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from asktell.core.arrays import Array
+from asktell.core.constraints import Constraint
+from asktell.core.errors import finite_number, unknown
+from asktell.core.space import Space
+from asktell.problems.conditions import Limit, Side, sides_of
+from asktell.problems.program import Program
+from asktell.problems.reading import in_order_of_use, read_expression, read_relations
+
+
+@dataclass(frozen=True)
+class BestKnown:
+    """The best published design, strictly feasible, and where its value comes from."""
+
+    x: list[float]
+    fun: float
+    source: str
+
+
+@contextmanager
+def _blaming(place: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{place}: {error}") from None
+
+
+class Problem:
+    """A design problem written once, as formulas.
+
+    Parameters
+    ----------
+    variables : list or dict
+        Dimensions, as for `Optimizer`. Formulas refer to them by name.
+    objective : formula
+    constraints : dict of name to relation or `Limit`, optional
+    parameters : dict of name to number, optional
+        Loads, materials and limits; `with_parameters` changes them.
+    formulas : dict of name to formula, optional
+        Named intermediate quantities, in any order.
+    maximize : bool
+    name : str
+    units : dict of name to str, optional
+        Labels for parameters and formulas.
+    outputs : list of str
+        Names whose values come from a simulator.
+    best_known : BestKnown, optional
+
+    Examples
+    --------
+    >>> import sympy
+    >>> width, height = sympy.symbols("width height")
+    >>> box = {"width": (0.1, 9.0), "height": (0.1, 9.0)}
+    >>> fence = Problem(box, 2 * width + height, {"area": width * height >= 8})
+    >>> fence.evaluate([2, 5])
+    (9.0, array([-2.]))
+    """
+
+    def __init__(
+        self,
+        variables: Any,
+        objective: Any,
+        constraints: Mapping[str, Any] | None = None,
+        *,
+        parameters: Mapping[str, float] | None = None,
+        formulas: Mapping[str, Any] | None = None,
+        maximize: bool = False,
+        name: str = "problem",
+        units: Mapping[str, str] | None = None,
+        outputs: Iterable[str] = (),
+        best_known: BestKnown | None = None,
+    ) -> None:
+        self.name, self.maximize, self.best_known = name, maximize, best_known
+        self.space = Space(variables)
+        self.dimensions = list(self.space.dimensions)
+        self.parameters = _numbers(parameters or {})
+        self.outputs = list(outputs)
+        self.units = {str(d.name): d.unit for d in self.dimensions} | dict(units or {})
+        self.inputs = [*self.space.names, *self.parameters, *self.outputs]
+        known = [*self.inputs, *(formulas or {})]
+        if twice := [name for name, count in Counter(known).items() if count > 1]:
+            raise ValueError(f"the name {twice[0]!r} is defined twice")
+        usable = [n for n in known if n not in {self.space.names[j] for j in self.space.labelled}]
+
+        self.formulas: dict[str, Any] = {}
+        for key, formula in (formulas or {}).items():
+            with _blaming(f"formula {key!r}"):
+                self.formulas[key] = read_expression(formula, usable)
+        self.formulas = in_order_of_use(self.formulas)
+        with _blaming("objective"):
+            self.objective = read_expression(objective, usable)
+        if not isinstance(constraints, Mapping | None):
+            constraints = {f"g{i + 1}": each for i, each in enumerate(constraints)}
+        self.sides: list[Side] = []
+        for key, given in (constraints or {}).items():
+            with _blaming(f"constraint {key!r}"):
+                limit = given if isinstance(given, Limit) else Limit(given)
+                limit = Limit(
+                    limit.relation, limit.unit, read_expression(limit.scale, usable), limit.tol
+                )
+                self.sides += sides_of(key, limit, read_relations(limit.relation, usable))
+        self._program = self.program([self.objective, *side_terms(self.sides)])
+
+    def program(self, results: list[Any]) -> Program:
+        """Compile expressions over this problem's names."""
+        return Program(self.inputs, self.formulas, results)
+
+    @property
+    def objective_name(self) -> str:
+        return self.objective.name if self.objective.is_Symbol else "objective"
+
+    @property
+    def constraint_names(self) -> list[str]:
+        """A name per column of g. A two-sided constraint has two columns."""
+        counts = Counter(side.constraint for side in self.sides)
+        names = [
+            s.constraint + (" (upper)" if s.sign > 0 else " (lower)") * (counts[s.constraint] > 1)
+            for s in self.sides
+        ]
+        return [name + "'" * names[:i].count(name) for i, name in enumerate(names)]
+
+    @property
+    def constraints(self) -> list[Constraint]:
+        """The columns of g, declared for an `Optimizer`."""
+        return [Constraint(name, upper=0) for name in self.constraint_names]
+
+    def with_parameters(self, /, **changes: float) -> Self:
+        """A copy with other parameter values. `best_known` is dropped if any differs."""
+        for key in changes:
+            if key not in self.parameters:
+                raise ValueError(f"{self.name}: {unknown('parameter', key, self.parameters)}")
+        changed = copy.copy(self)
+        changed.parameters = self.parameters | _numbers(changes)
+        if changed.parameters != self.parameters:
+            changed.best_known = None
+        return changed
+
+    def input_table(self, designs: Array, outputs: Mapping[str, Any] | None = None) -> Array:
+        """A row of every input per design. Outputs that are not given are NaN."""
+        table = np.full((len(designs), len(self.inputs)), np.nan)
+        table[:, : len(self.space)] = designs
+        first_output = len(self.space) + len(self.parameters)
+        table[:, len(self.space) : first_output] = list(self.parameters.values())
+        for j, name in enumerate(self.outputs, first_output):
+            table[:, j] = (outputs or {}).get(name, np.nan)
+        return table
+
+    def evaluate(self, x: Any, outputs: Mapping[str, Any] | None = None) -> tuple[Any, Array]:
+        """The objective f and the constraint values g, feasible where ``g <= 0``.
+
+        `x` is one design, or an array with a row per design. A constraint that is undefined,
+        as after a division by zero, has ``g = inf``.
+        """
+        if self.outputs and outputs is None:
+            raise ValueError(f"{self.name} needs a simulator's outputs: {', '.join(self.outputs)}")
+        single = self.space.is_point(x)
+        results = self._program(self.input_table(self.space.read([x] if single else x), outputs))
+        f, g = results[:, 0], excess(self.sides, results[:, 1:])
+        return (float(f[0]), g[0]) if single else (f, g)
+
+    __call__ = evaluate
+
+    def __repr__(self) -> str:
+        counts = (
+            f"{len(self.space)} variables, {len({s.constraint for s in self.sides})} constraints"
+        )
+        return f"<Problem {self.name}: {counts}>"
+
+
+def _numbers(parameters: Mapping[str, Any]) -> dict[str, float]:
+    return {key: finite_number(value, f"parameter {key!r}") for key, value in parameters.items()}
+
+
+def side_terms(sides: list[Side]) -> list[Any]:
+    """The expressions that `excess` needs."""
+    return [term for side in sides for term in (side.value, side.limit, side.scale)]
+
+
+def excess(sides: list[Side], terms: Array) -> Array:
+    """g from computed `side_terms`. Comparing the computed sides keeps its sign exact."""
+    value, limit, scale = terms[:, 0::3], terms[:, 1::3], terms[:, 2::3]
+    sign, slack = np.array([(side.sign, side.slack) for side in sides]).reshape(-1, 2).T
+    with np.errstate(all="ignore"):
+        g = (sign * (value - limit) - slack) / np.where(scale == 0, 1, abs(scale))
+    return np.where(np.isfinite(g), g, np.inf)

@@ -1,0 +1,28 @@
+"""Classic engineering design problems, and tools to solve and review a design."""
+
+from asktell import AdaptivePenalty, EpsilonLevel, FeasibilityRules, Penalty
+from asktell.problems.conditions import Limit
+from asktell.problems.problem import BestKnown, Problem
+from asktell.problems.solving import solve
+from engineering.beam import welded_beam
+from engineering.catalogue import get, list_problems
+from engineering.coil import spring
+from engineering.truss import three_bar_truss
+from engineering.vessel import pressure_vessel
+
+__all__ = [
+    "AdaptivePenalty",
+    "BestKnown",
+    "EpsilonLevel",
+    "FeasibilityRules",
+    "Limit",
+    "Penalty",
+    "Problem",
+    "get",
+    "list_problems",
+    "pressure_vessel",
+    "solve",
+    "spring",
+    "three_bar_truss",
+    "welded_beam",
+]

@@ -1,0 +1,81 @@
+"""The welded beam."""
+
+from sympy import sqrt, symbols
+
+from asktell import Real
+from asktell.problems.conditions import Limit
+from asktell.problems.problem import BestKnown, Problem
+from engineering.physical import PhysicalProblem
+
+_QUANTITIES = {
+    "load": (6000, "lb"),
+    "length": (14, "in"),
+    "youngs_modulus": (30e6, "psi"),
+    "shear_modulus": (12e6, "psi"),
+    "max_shear_stress": (13_600, "psi"),
+    "max_bending_stress": (30_000, "psi"),
+    "max_deflection": (0.25, "in"),
+    "min_weld": (0.125, "in"),
+    "max_material_cost": (5, "$"),
+}
+_BEST = BestKnown(
+    [0.205729639786084, 3.47048866562806, 9.03662391035781, 0.205729639786088],
+    1.724852308597,
+    "Li, Zhao, Weng and Han, Virus colony search (2016), table 21",
+)
+
+
+def welded_beam(**parameters: float) -> Problem:
+    """The cheapest cantilever bar, welded to a support, that carries an end load.
+
+    The variables are the weld's thickness h and length l, and the bar's height t and width b.
+
+    Parameters
+    ----------
+    **parameters
+        load, length, youngs_modulus, shear_modulus, max_shear_stress, max_bending_stress,
+        max_deflection, min_weld, max_material_cost.
+    """
+    h, weld_length, t, b = symbols("h l t b")
+    load, length, young, shear_modulus, *limits = symbols(list(_QUANTITIES))
+    max_shear, max_bending, max_deflection, min_weld, max_material_cost = limits
+    direct, torsion, radius, inertia = symbols("direct_shear torsion_shear radius polar_moment")
+    cost, bar_cost, tau, sigma, delta, critical = symbols(
+        "cost bar_cost tau sigma delta critical_load"
+    )
+    formulas = {
+        bar_cost: 0.04811 * t * b * (length + weld_length),
+        cost: 1.10471 * h**2 * weld_length + bar_cost,
+        radius: sqrt(weld_length**2 + (h + t) ** 2) / 2,
+        inertia: 2 * sqrt(2) * h * weld_length * (weld_length**2 / 12 + (h + t) ** 2 / 4),
+        direct: load / (sqrt(2) * h * weld_length),
+        torsion: load * (length + weld_length / 2) * radius / inertia,
+        tau: sqrt(direct**2 + direct * torsion * weld_length / radius + torsion**2),
+        sigma: 6 * load * length / (b * t**2),
+        delta: 4 * load * length**3 / (young * t**3 * b),
+        critical: (4.013 * young * t * b**3 / (6 * length**2))
+        * (1 - t / (2 * length) * sqrt(young / (4 * shear_modulus))),
+    }
+    return PhysicalProblem(
+        [
+            Real(0.1, 2, name="h", unit="in"),
+            Real(0.1, 10, name="l", unit="in"),
+            Real(0.1, 10, name="t", unit="in"),
+            Real(0.1, 2, name="b", unit="in"),
+        ],
+        cost,
+        {
+            "shear_stress": Limit(tau <= max_shear, "psi"),
+            "bending_stress": Limit(sigma <= max_bending, "psi"),
+            "weld_within_bar": Limit(h <= b, "in"),
+            "material_cost": Limit(0.10471 * h**2 + bar_cost <= max_material_cost, "$"),
+            "weld_size": Limit(h >= min_weld, "in"),
+            "deflection": Limit(delta <= max_deflection, "in"),
+            "buckling": Limit(critical >= load, "lb"),
+        },
+        formulas={key.name: formula for key, formula in formulas.items()},
+        quantities=_QUANTITIES,
+        units={"cost": "$"},
+        name="welded-beam",
+        best_known=_BEST,
+    ).with_parameters(**parameters)

@@ -1,0 +1,45 @@
+"""The three-bar truss."""
+
+from sympy import sqrt, symbols
+
+from asktell import Real
+from asktell.problems.conditions import Limit
+from asktell.problems.problem import BestKnown, Problem
+from engineering.physical import PhysicalProblem
+
+_QUANTITIES = {"load": (2, "kN"), "length": (100, "cm"), "max_stress": (2, "kN/cm^2")}
+_BEST = BestKnown(
+    [0.788675134594829, 0.408248290463871],
+    263.8958433765,
+    "the optimality conditions: A1 = 1/2 + 1/sqrt(12), A2 = 1/sqrt(6)",
+)
+
+
+def three_bar_truss(**parameters: float) -> Problem:
+    """The symmetric three-bar truss of least volume under a load at 45 degrees.
+
+    The variables are the cross-sections of the outer bars, A1, and of the middle bar, A2.
+
+    Parameters
+    ----------
+    **parameters
+        load, length, max_stress.
+    """
+    outer, middle, volume = symbols("A1 A2 volume")
+    load, length, max_stress = symbols(list(_QUANTITIES))
+    stiffness = sqrt(2) * outer**2 + 2 * outer * middle
+    stresses = {
+        "stress_1": load * (sqrt(2) * outer + middle) / stiffness,
+        "stress_2": load * middle / stiffness,
+        "stress_3": load / (outer + sqrt(2) * middle),
+    }
+    return PhysicalProblem(
+        [Real(0, 1, name="A1", unit="cm^2"), Real(0, 1, name="A2", unit="cm^2")],
+        volume,
+        {name: Limit(stress <= max_stress, "kN/cm^2") for name, stress in stresses.items()},
+        formulas={"volume": length * (2 * sqrt(2) * outer + middle)},
+        quantities=_QUANTITIES,
+        units={"volume": "cm^3"},
+        name="three-bar-truss",
+        best_known=_BEST,
+    ).with_parameters(**parameters)

@@ -1,0 +1,71 @@
+"""The pressure vessel."""
+
+from sympy import pi, symbols
+
+from asktell import Real
+from asktell.problems.conditions import Limit
+from asktell.problems.problem import BestKnown, Problem
+from engineering.physical import PhysicalProblem
+
+_PLATE_STEP = 1 / 16
+_QUANTITIES = {
+    "min_volume": (1_296_000, "in^3"),
+    "max_length": (240, "in"),
+    "shell_ratio": (0.0193, ""),
+    "head_ratio": (0.00954, ""),
+}
+_BEST_STEPPED = BestKnown(
+    [0.8125, 0.4375, 42.0984455958541, 176.636595842453],
+    6059.714335048,
+    "enumeration of the plate thicknesses",
+)
+_BEST_CONTINUOUS = BestKnown(
+    [0.778168641375136, 0.384649162627917, 40.3196187240995, 200.0],
+    5885.3327736,
+    "Li, Tang, Pan, Zhan and Lao, Ensemble of population-based metaheuristic algorithms, table 10",
+)
+
+
+def pressure_vessel(continuous: bool = False, **parameters: float) -> Problem:
+    """The cheapest cylindrical vessel with hemispherical heads that holds a volume.
+
+    The variables are the thickness of the shell and of the heads, the inner radius, and the
+    length of the cylinder.
+
+    Parameters
+    ----------
+    continuous : bool
+        Allow any thickness, not only plates in steps of 1/16 in.
+    **parameters
+        min_volume, max_length, and shell_ratio and head_ratio: the thickness that the pressure
+        requires per inch of radius.
+    """
+    shell, head, radius, length, cost, volume = symbols("shell head radius length cost volume")
+    min_volume, max_length, shell_ratio, head_ratio = symbols(list(_QUANTITIES))
+    thinnest, thickest, step = (0, 100, None) if continuous else (_PLATE_STEP, 99 / 16, _PLATE_STEP)
+    return PhysicalProblem(
+        [
+            Real(thinnest, thickest, step=step, name="shell", unit="in"),
+            Real(thinnest, thickest, step=step, name="head", unit="in"),
+            Real(10, 200, name="radius", unit="in"),
+            Real(10, 200, name="length", unit="in"),
+        ],
+        cost,
+        {
+            "shell_thickness": Limit(shell >= shell_ratio * radius, "in"),
+            "head_thickness": Limit(head >= head_ratio * radius, "in"),
+            "capacity": Limit(volume >= min_volume, "in^3"),
+            "length_limit": Limit(length <= max_length, "in"),
+        },
+        formulas={
+            "cost": 0.6224 * shell * radius * length
+            + 1.7781 * head * radius**2
+            + 3.1661 * shell**2 * length
+            + 19.84 * shell**2 * radius,
+            "volume": pi * radius**2 * length + 4 * pi * radius**3 / 3,
+        },
+        quantities=_QUANTITIES,
+        units={"cost": "$"},
+        name="pressure-vessel-continuous" if continuous else "pressure-vessel",
+        best_known=_BEST_CONTINUOUS if continuous else _BEST_STEPPED,
+    ).with_parameters(**parameters)

@@ -1,0 +1,45 @@
+from pathlib import Path
+
+import numpy as np
+
+from asktell import Categorical, Integer, Optimizer, Real, list_algorithms
+
+ROOT = Path(__file__).parent.parent
+BOX = [(-5.0, 5.0)] * 3
+MIXED = [
+    Real(-2, 3, name="plain"),
+    Real(1e-3, 10, "log-uniform", name="log"),
+    Real(0.1, 1.05, step=0.1, name="stepped"),
+    Integer(-3, 9, name="count"),
+    Categorical([16, 8, 10.5], name="bolt"),
+    Categorical(["steel", None, "oak"], name="material"),
+    Real(2, 2, name="fixed"),
+]
+LEARNERS = [name for name in list_algorithms() if name != "random"]
+
+
+def bowl(x):
+    return sum((value - 1.3) ** 2 for value in x)
+
+
+def bowls(x):
+    return ((np.asarray(x) - 1.3) ** 2).sum(axis=1)
+
+
+def mixed_bowl(x):
+    return bowl(x[:5]) + (x[5] != "oak")
+
+
+def small(dimensions, algorithm, **arguments):
+    """A seeded optimizer with a small population, so that few evaluations span many batches."""
+    options = Optimizer(BOX, algorithm).options
+    size = {"population_size": 8} if hasattr(options, "population_size") else {}
+    return Optimizer(dimensions, algorithm, **{"random_state": 1, **size, **arguments})
+
+
+def drive(opt, func, count):
+    points = []
+    for _ in range(count):
+        points.append(opt.ask())
+        opt.tell(points[-1], func(points[-1]))
+    return points
