@@ -1,5 +1,8 @@
 """Ask/tell optimisation for designs that are judged by a simulator."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from asktell.algorithms.population import PopulationAlgorithm, PopulationOptions, PopulationState
 from asktell.algorithms.registry import list_algorithms
 from asktell.core.algorithm import Algorithm, Options, Proposal
@@ -11,15 +14,58 @@ from asktell.core.point import Point
 from asktell.core.scored import Scored
 from asktell.core.state import State
 from asktell.loop import minimize
-from asktell.named import CMAES, DE, LSHADE, VCS, CuckooSearch, RandomSearch
+from asktell.named import (
+    CMAES,
+    DE,
+    EOSCS,
+    EPM,
+    HHO,
+    LSHADE,
+    MRFO,
+    MSACS,
+    PSO,
+    SMA,
+    SOA,
+    SSA,
+    VCS,
+    CuckooSearch,
+    RandomSearch,
+)
 from asktell.optimizer import Optimizer
+
+if TYPE_CHECKING:
+    from asktell.analysis.experiment import compare
+    from asktell.problems.functions import Function, list_functions
+
+# These need scipy.stats or SymPy, so they are loaded on first use.
+_LAZY = {
+    "compare": "analysis.experiment",
+    "Function": "problems.functions",
+    "list_functions": "problems.functions",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'asktell' has no attribute {name!r}")
+    return getattr(import_module(f"asktell.{_LAZY[name]}"), name)
+
 
 __version__ = "0.1.0"
 
 __all__ = [
     "CMAES",
     "DE",
+    "EOSCS",
+    "EPM",
+    "HHO",
     "LSHADE",
+    "MRFO",
+    "MSACS",
+    "PSO",
+    "SMA",
+    "SOA",
+    "SSA",
     "VCS",
     "AdaptivePenalty",
     "Algorithm",
@@ -29,6 +75,7 @@ __all__ = [
     "EpsilonLevel",
     "ExhaustedError",
     "FeasibilityRules",
+    "Function",
     "Integer",
     "Optimizer",
     "Options",
@@ -42,6 +89,8 @@ __all__ = [
     "Real",
     "Scored",
     "State",
+    "compare",
     "list_algorithms",
+    "list_functions",
     "minimize",
 ]

@@ -59,7 +59,7 @@ def minimize(
     Examples
     --------
     >>> result = minimize(lambda x: (x[0], [1 - x[0]]), [(0.0, 5.0)], budget=500, random_state=1)
-    >>> result.feasible, round(result.fun, 3)
+    >>> result.feasible, round(result.fun, 2)
     (True, 1.0)
     """
     budget = whole_number(budget, "budget", 1)

@@ -1,9 +1,13 @@
 """One optimizer class per algorithm."""
 
 import inspect
+from dataclasses import replace
 from typing import Any, ClassVar
 
+from asktell.algorithms.epm import Improvement
+from asktell.algorithms.msacs import STRATEGIES
 from asktell.algorithms.registry import AlgorithmType, resolve
+from asktell.core.arrays import Array
 from asktell.optimizer import Optimizer
 
 
@@ -33,6 +37,31 @@ class VCS(NamedOptimizer, algorithm="vcs"):
     pass
 
 
+class EOSCS(NamedOptimizer, algorithm="eoscs"):
+    pass
+
+
+class MSACS(NamedOptimizer, algorithm="msacs"):
+    @property
+    def strategy_probabilities(self) -> dict[str, float]:
+        """Each strategy's present chance of being chosen."""
+        return dict(zip(STRATEGIES, self.state.probabilities.tolist(), strict=True))
+
+    @property
+    def strategy_history(self) -> tuple[Array, Array]:
+        """Evaluation counts, and a row of the five probabilities at each; at most 2,048 rows."""
+        trace = self.state.trace
+        return trace[:, 0].astype(int), trace[:, 1:]
+
+
+class EPM(NamedOptimizer, algorithm="epm"):
+    @property
+    def improvements(self) -> list[Improvement]:
+        """Each new best, with the member that found it; the latest 20,000."""
+        sign = self._ledger.sign
+        return [replace(each, objective=sign * each.objective) for each in self.state.improvements]
+
+
 class CuckooSearch(NamedOptimizer, algorithm="cs"):
     pass
 
@@ -46,6 +75,30 @@ class DE(NamedOptimizer, algorithm="de"):
 
 
 class LSHADE(NamedOptimizer, algorithm="l-shade"):
+    pass
+
+
+class PSO(NamedOptimizer, algorithm="pso"):
+    pass
+
+
+class HHO(NamedOptimizer, algorithm="hho"):
+    pass
+
+
+class SOA(NamedOptimizer, algorithm="soa"):
+    pass
+
+
+class SMA(NamedOptimizer, algorithm="sma"):
+    pass
+
+
+class SSA(NamedOptimizer, algorithm="ssa"):
+    pass
+
+
+class MRFO(NamedOptimizer, algorithm="mrfo"):
     pass
 
 

@@ -21,9 +21,8 @@ def levy_flight(
     rng: np.random.Generator, x: Array, best: Array, scale: float, beta: float
 ) -> Array:
     """A flight from each nest, in proportion to its distance from the best."""
-    steps = levy(rng, x.shape, beta)
-    steps *= rng.standard_normal(x.shape, np.float32)
-    steps *= x - best
+    steps = x - best
+    steps *= levy(rng, x.shape, beta, jitter=True)
     steps *= scale
     steps += x
     return steps
@@ -47,7 +46,9 @@ class CuckooAlgorithm(PopulationAlgorithm[PopulationState, CuckooOptions]):
 
     def propose_discovery(self, state: PopulationState) -> Array:
         x = state.population.x
-        steps = x[self.rng.permutation(len(x))] - x[self.rng.permutation(len(x))]
+        shuffles = self.rng.random((2, len(x))).argsort()
+        steps = x.take(shuffles[0], axis=0)
+        steps -= x.take(shuffles[1], axis=0)
         steps *= chance(self.rng, x.shape, 1 - self.options.pa)
         steps *= self.rng.random()
         steps += x

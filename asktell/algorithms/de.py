@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from asktell.algorithms.moves import crossover, others, redraw_outside
+from asktell.algorithms.moves import crossover, reflect, successors
 from asktell.algorithms.population import PopulationAlgorithm, PopulationOptions, PopulationState
 from asktell.core.arrays import Array
 from asktell.core.scored import Scored
@@ -31,13 +31,15 @@ class DifferentialEvolution(PopulationAlgorithm[PopulationState, DEOptions]):
 
     def propose_move(self, state: PopulationState) -> Array:
         x = state.population.x
-        base, first, second = others(self.rng, len(x), 3)
-        donors = x.take(first, axis=0)
-        donors -= x.take(second, axis=0)
+        picks = successors(self.rng, len(x), 3)
+        donors = x.take(picks[0], axis=0)
+        donors -= x.take(picks[1], axis=0)
         donors *= self.options.mutation
-        donors += x.take(base, axis=0) if self.options.strategy == "rand1bin" else self.best(state)
+        donors += (
+            x.take(picks[2], axis=0) if self.options.strategy == "rand1bin" else self.best(state)
+        )
         trials = crossover(self.rng, x, donors, self.options.recombination)
-        return redraw_outside(self.task, trials)
+        return reflect(self.task, trials)
 
     def update_move(self, state: PopulationState, results: Scored, notes: Array) -> None:
         self.select(state, results, ties=True)

@@ -21,7 +21,7 @@ class PopulationState(State):
     """Subclass this to add fields, each with a default."""
 
     population: Scored
-    leader: Scored  # one row: the best design seen
+    leader: Scored  # one row: the best design seen, kept up only where `greedy` is false
     born: int  # evaluations spent when the schedule began
     iteration: int = 0  # the one under way; 0 until the first population is scored
     phase: int = 0
@@ -36,12 +36,13 @@ class PopulationAlgorithm(Algorithm[S, O]):
 
     For each name in `phases`, define ``propose_<name>(state)``, which returns an array or a
     `Proposal`. Its results go to ``update_<name>(state, results, notes)`` if that exists, and
-    otherwise to greedy selection.
+    otherwise to greedy selection; with ``greedy = False`` they replace the population.
     """
 
     options_type: ClassVar[type[Options]] = PopulationOptions
     state_type: ClassVar[type[PopulationState]] = PopulationState
     phases: ClassVar[tuple[str, ...]] = ("move",)
+    greedy: ClassVar[bool] = True
 
     @property
     def size(self) -> int:
@@ -70,8 +71,12 @@ class PopulationAlgorithm(Algorithm[S, O]):
         self.prepare(state)
 
     def adopt(self, state: S, population: Scored) -> None:
-        """Take over another population of the same size, between iterations."""
-        state.population = population
+        """Take over a copy of another population between iterations, keeping this one's size."""
+        size = len(state.population)
+        if len(population) == size:
+            state.population = population.copy()
+        else:
+            state.population = population.joined(self.task.fittest(state.population, size))[:size]
 
     def refresh_leader(self, state: S) -> None:
         """Forget the remembered leader, and take the population's best."""
@@ -90,11 +95,14 @@ class PopulationAlgorithm(Algorithm[S, O]):
                 pool = pool[self.rng.permutation(self.task.order(pool)[: self.size])]
             self.begin(state, pool)
             return
-        self.follow(state, results)
+        if not self.greedy:
+            self.follow(state, results)
         if update := getattr(self, f"update_{self.phases[state.phase]}", None):
             update(state, results, notes)
-        else:
+        elif self.greedy:
             self.select(state, results)
+        else:
+            state.population = results
         state.phase += 1
         if state.phase >= len(self.phases):
             state.phase = 0
@@ -116,8 +124,9 @@ class PopulationAlgorithm(Algorithm[S, O]):
             state.leader = results[best : best + 1].copy()
 
     def best(self, state: S) -> Array:
-        """The coordinates of the best individual now in the population."""
-        return state.population.x[self.task.best(state.population)]
+        """The coordinates of the best design so far."""
+        population = state.population
+        return population.x[self.task.best(population)] if self.greedy else state.leader.x[0]
 
     def inject(self, state: S, results: Scored) -> None:
         """Newcomers take the places of the worst individuals that they beat."""

@@ -6,7 +6,7 @@ import sys
 import typer
 
 from asktell import ExhaustedError, __version__
-from asktell.cli import listing, solve
+from asktell.cli import compare, listing, solve
 
 BAD_INPUT = 2
 
@@ -18,6 +18,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command("solve")(solve.solve)
+app.command("compare")(compare.compare)
 app.command("list")(listing.list_all)
 
 

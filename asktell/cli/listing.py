@@ -1,10 +1,13 @@
 """`asktell list`."""
 
 import inspect
+import textwrap
 
 from asktell.algorithms.registry import list_algorithms, resolve
 from asktell.cli.options import Json
 from asktell.core.handlers import HANDLERS
+from asktell.problems.cec import SUITES
+from asktell.problems.classic import CLASSIC
 from asktell.text import text_table
 
 
@@ -31,6 +34,14 @@ def list_all(as_json: Json = False) -> None:
         print(f"\n  {problem.name} ({variables}), best known {problem.best_known.fun:.10g}")
         for name, value in problem.parameters.items():
             print(f"    {name} = {value:.10g} {problem.units[name]}".rstrip())
+    print("\nTest functions, for compare")
+    suites = [f"{suite}-f1 to {suite}-f{count}" for suite, count in SUITES.items()]
+    names = ", ".join([*CLASSIC, *suites])
+    print(
+        textwrap.fill(
+            names, 96, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False
+        )
+    )
     print("\nAlgorithms")
     print(text_table([["", name, _summary(resolve(name))] for name in list_algorithms()]))
     print("\nConstraint handling")

@@ -7,7 +7,7 @@ from numpy.typing import DTypeLike, NDArray
 
 Array: TypeAlias = NDArray[Any]
 
-_CHUNK_NUMBERS = 2**15
+_CHUNK_NUMBERS = 2**20
 
 
 class Column:
@@ -21,7 +21,15 @@ class Column:
     def values(self) -> Array:
         return self._data[: self._length]
 
+    def frozen(self, length: int) -> Array:
+        """A read-only view of the first values."""
+        view = self._data[:length]
+        view.setflags(write=False)
+        return view
+
     def extend(self, values: Any) -> None:
+        if isinstance(values, range):
+            values = np.arange(values.start, values.stop)
         end = self._length + len(values)
         if end > len(self._data):
             grown = np.zeros(end + end // 4, self._data.dtype)
@@ -40,6 +48,13 @@ class Rows:
         self._chunks: list[Array] = []
         self._length = 0
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {"width": self.width, "rows": self.take(np.arange(self._length))}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Rows.__init__(self, state["width"])
+        self.extend(state["rows"])
+
     def __len__(self) -> int:
         return self._length
 
@@ -48,6 +63,11 @@ class Rows:
         return self._chunks[chunk][offset]
 
     def extend(self, rows: Array) -> None:
+        offset = self._length % self._chunk_rows
+        if 0 < offset <= self._chunk_rows - len(rows):
+            self._chunks[-1][offset : offset + len(rows)] = rows
+            self._length += len(rows)
+            return
         done = 0
         while done < len(rows):
             offset = self._length % self._chunk_rows
@@ -57,6 +77,13 @@ class Rows:
             self._chunks[-1][offset : offset + count] = rows[done : done + count]
             done += count
             self._length += count
+
+    def block(self, start: int, stop: int) -> Array:
+        """Consecutive rows; a view where they share a chunk."""
+        chunk, offset = divmod(start, self._chunk_rows)
+        if offset + stop - start <= self._chunk_rows:
+            return self._chunks[chunk][offset : offset + stop - start]
+        return self.take(np.arange(start, stop))
 
     def take(self, rows: Array) -> Array:
         taken = np.empty((len(rows), self.width))

@@ -139,23 +139,26 @@ class Categorical:
 Dimension: TypeAlias = Real | Integer | Categorical
 
 
-def as_dimension(given: Any) -> Dimension:
+def as_dimension(given: Any, name: str) -> Dimension:
     """Read one of scikit-optimize's shorthands."""
     if isinstance(given, Real | Integer | Categorical):
-        return given
-    if isinstance(given, str) or not isinstance(given, Sequence | np.ndarray):
+        return given if given.name == name else replace(given, name=name)
+    if isinstance(given, str) or not isinstance(given, (tuple, Sequence, np.ndarray)):
         raise ValueError(
-            f"expected (low, high), a list of choices, Real, Integer or Categorical, not {given!r}"
+            f"variable {name!r} must be (low, high), a list of choices, Real, Integer or "
+            f"Categorical, not {given!r}"
         )
     bounds, rest = list(given[:2]), list(given[2:])
     has_prior = len(rest) == 1 and isinstance(rest[0], str)
     if len(bounds) == 2 and (has_prior or not rest):
         if all(map(is_number, bounds)):
-            whole = all(isinstance(bound, Integral) for bound in bounds)
-            return (Integer if whole else Real)(*bounds, *rest)
+            whole = not any(type(b) is float or not isinstance(b, Integral) for b in bounds)
+            return (Integer if whole else Real)(*bounds, *rest, name=name)
         if isinstance(given, tuple) and any(map(is_number, bounds)):
-            raise ValueError(f"both bounds must be finite numbers, not {given!r}")
-    return Categorical(list(given))
+            raise ValueError(
+                f"variable {name!r}: both bounds must be finite numbers, not {given!r}"
+            )
+    return Categorical(list(given), name=name)
 
 
 def as_dimensions(given: Any) -> tuple[Dimension, ...]:
@@ -169,14 +172,10 @@ def as_dimensions(given: Any) -> tuple[Dimension, ...]:
     entries = given.items() if isinstance(given, Mapping) else ((None, d) for d in given)
     dimensions: dict[str, Dimension] = {}
     for position, (key, entry) in enumerate(entries):
-        try:
-            dimension = as_dimension(entry)
-        except ValueError as error:
-            raise ValueError(f"dimension {position if key is None else key!r}: {error}") from None
-        name = key if key is not None else dimension.name or f"x{position}"
+        name = key if key is not None else getattr(entry, "name", None) or f"x{position}"
         if name in dimensions:
             raise ValueError(f"two variables are named {name!r}")
-        dimensions[name] = replace(dimension, name=name)
+        dimensions[name] = as_dimension(entry, name)
     if not dimensions:
         raise ValueError("dimensions is empty: there must be at least one variable")
     return tuple(dimensions.values())

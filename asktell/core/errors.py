@@ -31,10 +31,12 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
 
 
 def is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
+    return type(value) is float or (isinstance(value, Real) and not isinstance(value, bool))
 
 
 def finite_number(value: Any, what: str) -> float:
+    if type(value) is float and math.isfinite(value):
+        return value
     if not is_number(value):
         raise NotANumberError(f"{what} must be a number, not {value!r}")
     if not abs(value) < math.inf or abs(int(value)).bit_length() > 1024:

@@ -31,6 +31,25 @@ class Generation(State):
     rows: Array  # the history row that has answered it, or OPEN, or REFUSED by the rule
     queue: list[int]  # offers waiting to be handed out
 
+    @classmethod
+    def of(cls, x: Array, notes: Array, designs: Array, keys: Array) -> "Generation":
+        """One offer per slot, all queued."""
+        size = len(x)
+        order, blank = np.arange(size), np.empty(size, int)
+        blank.fill(OPEN)
+        return cls(
+            size,
+            x,
+            notes,
+            designs,
+            keys,
+            order,
+            order.copy(),
+            blank,
+            blank.copy(),
+            list(range(size)),
+        )
+
     @property
     def has_spares(self) -> bool:
         return len(self.rows) > self.size

@@ -1,5 +1,6 @@
 """Every evaluation, in the order told."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +18,7 @@ class Evaluations:
     that were never told before.
     """
 
-    ids: list[int]
+    ids: Sequence[int]
     designs: Array
     objective: Array
     responses: Array
@@ -30,7 +31,7 @@ class History:
     """Columns of results, with an index by design. Rows before `first` have been forgotten."""
 
     def __init__(self, dimension: int) -> None:
-        self.first = 0
+        self.first = self.count = 0
         self.index = Index()
         self.altered: set[int] = set()  # rows told at other values than were asked
         self._again: dict[int, list[int]] = {}  # further rows of a design told more than once
@@ -41,7 +42,7 @@ class History:
         self.ids, self.objective, self.violation = Column(np.int64), Column(), Column()
 
     def __len__(self) -> int:
-        return self.first + len(self.designs)
+        return self.count
 
     def set_width(self, width: int) -> None:
         """Make room for responses, once their number is known. Earlier rows all failed."""
@@ -49,7 +50,8 @@ class History:
         self.responses.extend(np.full((len(self.designs), width), np.nan))
 
     def append(self, block: Evaluations, violation: Array) -> None:
-        rows = range(len(self), len(self) + len(block.ids))
+        rows = range(self.count, self.count + len(block.ids))
+        self.count = rows.stop
         if block.all_new:
             self.index.add(block.keys, rows)
         else:

@@ -8,6 +8,7 @@ import numpy as np
 from asktell.core.arrays import Array
 
 ABSENT = -1
+_CACHED_NUMBERS = 2**16
 _FOLD = np.uint64(31)
 
 
@@ -19,11 +20,15 @@ def _multipliers(width: int) -> Array:
 def fingerprints(designs: Array) -> Array:
     """A hash of each row. Among a million designs, two collide about once in 10**7 runs."""
     bits = np.ascontiguousarray(designs).view(np.uint64)
+    step = max(_CACHED_NUMBERS // bits.shape[1], 1)
+    if len(bits) > step:
+        return np.concatenate([fingerprints(bits[i : i + step]) for i in range(0, len(bits), step)])
     # Round numbers differ only in their top bits, which a product alone would overflow away.
     mixed = bits >> _FOLD
     mixed ^= bits
-    keys: Array = mixed.dot(_multipliers(designs.shape[1]))
-    return keys
+    if mixed.size > 4000:
+        return np.einsum("ij,j->i", mixed, _multipliers(bits.shape[1]))  # quicker, once started
+    return mixed.dot(_multipliers(bits.shape[1]))
 
 
 class Index:
@@ -41,6 +46,15 @@ class Index:
     def __len__(self) -> int:
         return len(self._recent) + len(self._keys)
 
+    def has_any(self, keys: Array, listed: list[int]) -> bool:
+        """Whether any of the keys, given both as an array and as a list, is present."""
+        if not self._recent.keys().isdisjoint(listed):
+            return True
+        if not len(self._keys):
+            return False
+        neighbours = self._keys.take(self._keys.searchsorted(keys), mode="clip")
+        return bool(np.count_nonzero(neighbours == keys))
+
     def find(self, keys: Array) -> Array:
         """The row of each key, or ABSENT."""
         rows = np.fromiter(map(self._recent.get, keys.tolist(), repeat(ABSENT)), int, len(keys))
@@ -54,7 +68,7 @@ class Index:
     def add(self, keys: list[int], rows: "range | list[int]") -> None:
         """Add keys that are not there yet."""
         self._recent.update(zip(keys, rows, strict=True))
-        if len(self._recent) > 512 + len(self._keys) // 32:
+        if len(self._recent) > 4096 + len(self._keys) // 8:
             self._merge()
 
     def forget_before(self, row: int) -> None:
@@ -66,7 +80,10 @@ class Index:
         keys = np.fromiter(self._recent, np.uint64, len(self._recent))
         rows = np.fromiter(self._recent.values(), np.int64, len(keys))
         order = keys.argsort()
-        places = self._keys.searchsorted(keys[order])
-        self._keys = np.insert(self._keys, places, keys[order])
-        self._rows = np.insert(self._rows, places, rows[order])
+        keys, rows = (
+            np.concatenate([self._keys, keys[order]]),
+            np.concatenate([self._rows, rows[order]]),
+        )
+        order = keys.argsort(kind="stable")  # two sorted runs, so a linear merge
+        self._keys, self._rows = keys[order], rows[order]
         self._recent = {}

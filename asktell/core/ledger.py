@@ -9,7 +9,7 @@ from asktell.core.arrays import Array
 from asktell.core.constraints import Limits
 from asktell.core.history import Evaluations, History
 from asktell.core.index import ABSENT
-from asktell.core.pending import Pending
+from asktell.core.pending import Lot, Pending
 from asktell.core.space import Space
 
 
@@ -31,6 +31,7 @@ class Ledger:
         self.history = History(len(space))
         self.pending = Pending(len(space))
         self.limits: Limits | None = None
+        self.width = 0  # one-sided constraint values per result, as algorithms see them
         self.best: Best | None = None
         self.next_id = 0
         self.failed = 0
@@ -40,17 +41,13 @@ class Ledger:
 
     def set_limits(self, limits: Limits) -> None:
         self.limits = limits
+        self.width = limits.sides
         self.history.set_width(len(limits))
-
-    @property
-    def width(self) -> int:
-        """The number of one-sided constraint values that algorithms see."""
-        return self.limits.sides if self.limits else 0
 
     @property
     def committed(self) -> int:
         """Evaluations told or pending: what counts against the budget."""
-        return len(self.history) + len(self.pending)
+        return self.history.count + len(self.pending)
 
     def is_new(self, keys: Array) -> Array:
         new: Array = self.history.index.find(keys) == ABSENT
@@ -61,7 +58,7 @@ class Ledger:
     def hand_out(self, designs: Array, keys: list[int]) -> range:
         ids = range(self.next_id, self.next_id + len(keys))
         self.next_id = ids.stop
-        self.pending.add(ids, keys, designs)
+        self.pending.add(Lot(ids, keys, designs))
         return ids
 
     def record(self, block: Evaluations) -> None:
@@ -72,12 +69,17 @@ class Ledger:
         failures = int(np.count_nonzero(failed))
         if self.limits is None and failures < len(failed):
             self.set_limits(Limits.undeclared(block.responses.shape[1]))
-        violation = self.limits.violation(block.responses) if self.limits else np.zeros(len(failed))
+        violation = (
+            self.limits.violation(block.responses)
+            if self.width and self.limits
+            else np.zeros(len(failed))
+        )
         if failures:
             violation[failed] = math.inf
         self.failed += failures
-        self.surprises += not block.all_new
-        self.next_id = max(self.next_id, max(block.ids) + 1)
+        if not block.all_new:
+            self.surprises += 1
+            self.next_id = max(self.next_id, max(block.ids) + 1)
         self.pending.remove(block.ids)
         self.history.append(block, violation)
         if failures < len(failed):
@@ -85,22 +87,30 @@ class Ledger:
 
     def _keep_best(self, block: Evaluations, violation: Array) -> None:
         i = 0
-        if len(violation) > 1:
+        if len(violation) > 1 and isinstance(block.ids, range) and not np.count_nonzero(violation):
+            i = int(block.objective.argmin() if self.sign > 0 else block.objective.argmax())
+        elif len(violation) > 1:
             i = int(np.lexsort((np.array(block.ids), self.sign * block.objective, violation))[0])
         objective = float(block.objective[i])
         rank = (float(violation[i]), self.sign * objective, block.ids[i])
         if self.best is None or rank < self.best.rank:
             self.best = Best(rank, block.designs[i].copy(), objective, block.responses[i].copy())
 
-    def scores(self, rows: Array) -> tuple[Array, Array]:
+    def scores(self, rows: Array | range) -> tuple[Array, Array]:
         """f and g of history rows as algorithms see them. A negative row stands for a failure."""
-        local = np.maximum(rows - self.history.first, 0)
-        if not len(self.history):
+        history = self.history
+        if isinstance(rows, range):
+            start, stop = rows.start - history.first, rows.stop - history.first
+            f = self.sign * history.objective.values[start:stop]
+            g = history.responses.block(start, stop) if self.width else np.empty((len(f), 0))
+        elif history.count:
+            local = np.maximum(rows - history.first, 0)
+            f = np.where(rows < 0, np.nan, self.sign * history.objective.values[local])
+            g = history.responses.take(local)
+        else:
             return np.full(len(rows), np.inf), np.full((len(rows), self.width), np.inf)
-        f = self.sign * self.history.objective.values[local]
-        g = self.history.responses.take(local)
-        g = self.limits.excess(g) if self.limits else g
-        failed = np.isnan(f) | (rows < 0)
-        if failed.any():
+        g = self.limits.excess(g) if self.width and self.limits else g
+        failed = np.isnan(f)
+        if np.count_nonzero(failed):
             f[failed], g[failed] = np.inf, np.inf
         return f, g

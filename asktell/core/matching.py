@@ -1,5 +1,7 @@
 """Deciding what each told result is: a pending point's, a new design's, or a repeat."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from asktell.core.arrays import Array
@@ -11,14 +13,18 @@ from asktell.core.rounding import rounding_reach
 from asktell.core.told import Told
 
 
-def match(ledger: Ledger, told: Told, repeats: bool) -> tuple[Evaluations, list[int]]:
+def match(ledger: Ledger, told: Told, repeats: bool) -> tuple[Evaluations, Sequence[int]]:
     """The results to record and their positions in `told`. Changes nothing; may refuse."""
+    lot, results = ledger.pending.lot, (told.designs, told.objective, told.responses)
+    # With repeats or rounding, a design told as asked may still be one that was told before.
+    is_simple = not repeats and not ledger.history.altered
+    if is_simple and lot and told.designs is lot.designs and told.ids is None:
+        return Evaluations(lot.ids, *results, lot.keys, lot.keys, True), range(len(lot.ids))
     keys: list[int] = fingerprints(told.designs).tolist()
-    ids = [ledger.pending.by_key.get(key, -1) for key in keys]
-    as_asked = -1 not in ids and len(set(ids)) == len(ids) and told.ids in (None, ids)
-    if as_asked and not repeats and not ledger.history.altered:
-        block = Evaluations(ids, told.designs, told.objective, told.responses, keys, keys, True)
-        return block, list(range(len(ids)))
+    by_key = ledger.pending.by_key
+    ids = [by_key.get(key, -1) for key in keys]
+    if is_simple and -1 not in ids and len(set(ids)) == len(ids) and told.ids in (None, ids):
+        return Evaluations(ids, *results, keys, keys, True), range(len(ids))
     return _Matcher(ledger, told, keys).run()
 
 

@@ -188,7 +188,7 @@ class BaseOptimizer:
         id : int, or one per point
             The pending entry to close. Without it, the entry is found from the values.
         """
-        self._record(read_told(self.space, self._ledger.limits, x, y, constraints, id))
+        self._record(read_told(self._ledger, x, y, constraints, id))
         return self._results.build()
 
     def _record(self, told: Told) -> None:
@@ -222,8 +222,7 @@ class BaseOptimizer:
         """An independent copy. It continues identically unless given another `random_state`."""
         twin = copy.deepcopy(self)
         if random_state is not None:
-            fresh = np.random.default_rng(as_seed(random_state))
-            twin._task.rng.bit_generator.state = fresh.bit_generator.state
+            twin._task.rng.bit_generator.state = np.random.SFC64(as_seed(random_state)).state
         return twin
 
     def __repr__(self) -> str:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -40,6 +41,14 @@ class PointList(Sequence[Any]):
         return repr(self[:]) if len(self) <= 5 else f"<{len(self)} points>"
 
 
+@cache
+def _result_type() -> Any:
+    # Imported late: SciPy takes longer than the rest of the package together.
+    from asktell.core.result_type import Result
+
+    return Result
+
+
 class ResultBuilder:
     """Makes results from a ledger, working out the best design's part only when it changes."""
 
@@ -49,29 +58,23 @@ class ResultBuilder:
         self._fields: dict[str, Any] = {}
 
     def build(self) -> "OptimizeResult":
-        # Imported late: it takes longer than the rest of the package together.
-        from asktell.core.result_type import Result
-
         ledger, history = self._ledger, self._ledger.history
         if ledger.best is None or ledger.best is not self._best:
             self._best, self._fields = ledger.best, self._describe(ledger.best)
-        result = Result(self._fields)
+        result = _result_type()(self._fields)
         if ledger.best:
             result["x"] = Point(result["x"], ledger.best.rank[2], ledger.space.names)
-        count = len(history)
+        count = history.count
         shown = count if self._with_history else 0
-        func_vals, violations = history.objective.values[:shown], history.violation.values[:shown]
-        func_vals.setflags(write=False)
-        violations.setflags(write=False)
-        result.update(
-            constraints=list(result["constraints"]),
-            nfev=count,
-            failed=ledger.failed,
-            pending=len(ledger.pending),
-            x_iters=PointList(ledger.space, history.designs, shown),
-            func_vals=func_vals,
-            violations=violations,
+        result["constraints"] = result["constraints"].copy()
+        result["nfev"], result["failed"], result["pending"] = (
+            count,
+            ledger.failed,
+            len(ledger.pending),
         )
+        result["x_iters"] = PointList(ledger.space, history.designs, shown)
+        result["func_vals"] = history.objective.frozen(shown)
+        result["violations"] = history.violation.frozen(shown)
         return result
 
     def _describe(self, best: Best | None) -> dict[str, Any]:

@@ -24,10 +24,13 @@ class Scored(State):
         return len(self.f)
 
     def __getitem__(self, rows: Any) -> "Scored":
-        return Scored(self.x[rows], self.f[rows], self.g[rows])
+        f = self.f[rows]
+        return Scored(self.x[rows], f, self.g[rows] if self.g.shape[1] else np.empty((len(f), 0)))
 
     def __setitem__(self, rows: Any, other: "Scored") -> None:
-        self.x[rows], self.f[rows], self.g[rows] = other.x, other.f, other.g
+        self.x[rows], self.f[rows] = other.x, other.f
+        if other.g.size:
+            self.g[rows] = other.g
 
     def copy(self) -> "Scored":
         return Scored(self.x.copy(), self.f.copy(), self.g.copy())
@@ -38,8 +41,12 @@ class Scored(State):
             return self.copy()
         if not len(self):
             return other.copy()
-        pairs = ((self.x, other.x), (self.f, other.f), (self.g, other.g))
-        return Scored(*(np.concatenate(pair) for pair in pairs))
+        return Scored.stacked([self, other])
+
+    @classmethod
+    def stacked(cls, parts: "list[Scored]") -> "Scored":
+        columns = zip(*((part.x, part.f, part.g) for part in parts), strict=True)
+        return cls(*map(np.concatenate, columns))
 
     @classmethod
     def empty(cls, dimension: int) -> "Scored":

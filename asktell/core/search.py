@@ -73,8 +73,10 @@ class Search:
         if generation is None:
             designs = self.supply.draw()
             return designs, self.ledger.hand_out(designs, fingerprints(designs).tolist())
-        offers = np.array(generation.queue[:most])
+        taken = generation.queue[:most]
         del generation.queue[:most]
+        is_run = taken[-1] - taken[0] == len(taken) - 1  # the queue ascends
+        offers = slice(taken[0], taken[-1] + 1) if is_run else np.array(taken)
         designs = generation.designs[offers]
         ids = self.ledger.hand_out(designs, generation.keys[offers].tolist())
         generation.ids[offers] = np.arange(ids.start, ids.stop)
@@ -98,24 +100,31 @@ class Search:
         return None
 
     def _propose(self, slots: Array | None) -> Generation:
+        """Offers for the given slots, or for a new batch."""
         x, notes = self._proposal(slots)
-        slots = np.arange(len(x)) if slots is None else slots
-        designs = self.task.space.decode(x)
-        rows = np.full(len(x), OPEN)
-        if self.task.rule:
-            refused = np.flatnonzero(~self.task.rule.admits(designs))
-            for _ in range(_RULE_RETRIES):
-                if not len(refused):
-                    break
-                x[refused], notes[refused] = self._proposal(slots[refused])
-                designs[refused] = self.task.space.decode(x[refused])
-                refused = refused[~self.task.rule.admits(designs[refused])]
-            rows[refused] = REFUSED
-        keys, twins, ids = fingerprints(designs), np.arange(len(x)), np.full(len(x), OPEN)
-        queue = np.flatnonzero(rows == OPEN).tolist()
-        generation = Generation(len(x), x, notes, designs, keys, slots, twins, ids, rows, queue)
+        designs = x if self.task.space.is_plain else self.task.space.decode(x)
+        refused = self._retry_refused(x, notes, designs, slots) if self.task.rule else None
+        generation = Generation.of(x, notes, designs, fingerprints(designs))
+        if slots is not None:
+            generation.slots = slots
+        if refused is not None:
+            generation.rows[refused] = REFUSED
+            generation.queue = np.flatnonzero(generation.rows == OPEN).tolist()
         self._screen(generation)
         return generation
+
+    def _retry_refused(self, x: Array, notes: Array, designs: Array, slots: Array | None) -> Array:
+        """Propose again, in place, where the rule refuses. Returns the offers still refused."""
+        refused = np.flatnonzero(~self.task.rule.admits(designs))
+        for _ in range(_RULE_RETRIES):
+            if not len(refused):
+                break
+            x[refused], notes[refused] = self._proposal(
+                refused if slots is None else slots[refused]
+            )
+            designs[refused] = self.task.space.decode(x[refused])
+            refused = refused[~self.task.rule.admits(designs[refused])]
+        return refused
 
     def _proposal(self, slots: Array | None) -> tuple[Array, Array]:
         x, notes = self.algorithm.propose(self.state.algorithm)
@@ -124,10 +133,7 @@ class Search:
                 f"{self.algorithm.label()} proposed an array of shape {x.shape}, "
                 f"not (n, {self.task.dimension})"
             )
-        x = np.maximum(x, self.task.low)
-        np.minimum(x, self.task.high, out=x)
-        if np.isnan(x.max()):
-            x = np.where(np.isnan(x), self.task.uniform(len(x)), x)
+        x = self.task.confine(x)
         notes = np.zeros((len(x), 0)) if notes is None else notes
         return (x, notes) if slots is None else (x[slots], notes[slots])
 
@@ -135,13 +141,15 @@ class Search:
         """Answer queued offers that are evaluated or pending already, at no cost in runs."""
         if self.repeats or not generation.queue:
             return
-        offers = np.array(generation.queue)
-        rows = self.ledger.history.index.find(generation.keys[offers])
-        generation.rows[offers] = rows
-        offers = offers[rows == OPEN]
-        keys, pending = generation.keys[offers].tolist(), self.ledger.pending.by_key
-        generation.queue = offers.tolist()
-        if len(set(keys)) < len(keys) or not pending.keys().isdisjoint(keys):
+        index, pending = self.ledger.history.index, self.ledger.pending.by_key
+        is_whole = len(generation.queue) == len(generation.keys)
+        queued = generation.keys if is_whole else generation.keys[generation.queue]
+        keys = queued.tolist()
+        if index.has_any(queued, keys):
+            offers, rows = np.array(generation.queue), index.find(queued)
+            generation.rows[offers] = rows
+            generation.queue, keys = offers[rows == OPEN].tolist(), queued[rows == OPEN].tolist()
+        if len(set(keys)) < len(keys) or (pending and not pending.keys().isdisjoint(keys)):
             first: dict[int, int] = {}
             for offer, key in zip(generation.queue, keys, strict=True):
                 if key in pending:
@@ -159,8 +167,17 @@ class Search:
                 state = self.state = SearchState(self.algorithm.start(), digested=history.first)
             state.width = self.ledger.width
         generation = state.generation
-        if state.digested < len(history):
+        if state.digested < history.count:
             ids = history.ids.values[state.digested - history.first :]
+            if (
+                generation
+                and not generation.has_spares
+                and ids.tobytes() == generation.ids.tobytes()
+            ):
+                # The usual case: the whole batch came back in order, and nothing else did.
+                self._finish(generation, range(state.digested, history.count))
+                state.digested, self._surprises = history.count, self.ledger.surprises
+                return
             order = ids.argsort()
             rows = order + state.digested
             state.digested = len(history)
@@ -169,22 +186,23 @@ class Search:
             self._screen(generation)
         self._surprises = self.ledger.surprises
         if generation and not generation.open_slots().any():
-            self._finish(generation)
+            self._finish(generation, generation.rows)
 
-    def _finish(self, generation: Generation) -> None:
+    def _finish(self, generation: Generation, rows: Array | range) -> None:
         state, history = self.state, self.ledger.history
-        x, notes, rows, others = generation.x, generation.notes, generation.rows, np.zeros(0, int)
+        x, notes, others = generation.x, generation.notes, None
         if generation.has_spares:
             chosen, others = generation.chosen()
-            x, notes, rows = x[chosen], notes[chosen], rows[chosen]
+            x, notes, rows = x[chosen], notes[chosen], generation.rows[chosen]
         if history.altered:
-            altered = np.flatnonzero([row in history.altered for row in rows.tolist()])
-            x[altered] = self._coordinates(rows[altered])
+            altered = np.flatnonzero([row in history.altered for row in rows])
+            x[altered] = self._coordinates(np.asarray(rows)[altered])
         results = Scored(x, *self.ledger.scores(rows))
         self.task.observe(results)
         self.algorithm.update(state.algorithm, results, notes)
         state.generation, state.fed = None, True
-        self._inject(others)
+        if others is not None:
+            self._inject(others)
         if state.barren >= _BARREN_BATCHES:
             state.algorithm = self.algorithm.restart(state.algorithm)
             state.barren = 0

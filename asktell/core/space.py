@@ -39,7 +39,8 @@ class Space:
         self.size: float = math.inf if self.continuous.any() else math.prod(counts)
 
         self.least, self.most = np.array([self._extremes(j) for j in range(len(self))]).T.copy()
-        self.low, self.high = np.array([self._box(j) for j in range(len(self))])[self.free].T.copy()
+        self.low, self.high = np.array([self._box(j) for j in range(len(self))])[self.free].T + 0.0
+        self.is_plain = not (self.grids or self.logarithmic)  # coordinates are the designs
 
     def __len__(self) -> int:
         return len(self.dimensions)

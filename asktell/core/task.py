@@ -34,7 +34,10 @@ class Task:
         self.low, self.high = self.space.low, self.space.high
         self.span = self.high - self.low
         self.dimension = len(self.low)
-        self.rng = np.random.default_rng(seed)
+        self.rng = np.random.Generator(np.random.SFC64(seed))
+        # NumPy compares with a number much faster than with a row, so a cube keeps numbers.
+        self._is_cube = self.dimension and not (np.ptp(self.low) or np.ptp(self.high))
+        self.floor, self.ceiling = (b[0] if self._is_cube else b for b in (self.low, self.high))
         self.rule = rule
         self.budget = budget
         self.handler = handler
@@ -43,7 +46,7 @@ class Task:
     @property
     def spent(self) -> int:
         """The number of results so far."""
-        return len(self._ledger.history)
+        return self._ledger.history.count
 
     def horizon(self, since: int = 0) -> int:
         """The evaluations available to a schedule that began after `since` evaluations."""
@@ -59,6 +62,22 @@ class Task:
     def uniform(self, count: int) -> Array:
         """Uniform random points in the box."""
         return self.low + self.span * self.rng.random((count, self.dimension))
+
+    def outside(self, x: Array) -> Array:
+        """Which coordinates lie outside the box."""
+        outside = x < self.floor
+        outside |= x > self.ceiling
+        return outside
+
+    def confine(self, x: Array) -> Array:
+        """A copy clipped to the box, with any NaN redrawn."""
+        x = np.add(x, 0.0, dtype=float, order="C")  # -0.0 and 0.0 are one design
+        least = np.minimum.reduce(x, axis=None)
+        if not (self._is_cube and least >= self.floor):
+            np.maximum(x, self.floor, out=x)
+        if not (self._is_cube and np.maximum.reduce(x, axis=None) <= self.ceiling):
+            np.minimum(x, self.ceiling, out=x)
+        return x if least == least else np.where(np.isnan(x), self.uniform(len(x)), x)
 
     def pending(self) -> Array:
         """The designs handed out and not yet told."""

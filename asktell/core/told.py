@@ -10,7 +10,11 @@ import numpy as np
 from asktell.core.arrays import Array
 from asktell.core.constraints import Limits
 from asktell.core.errors import NotANumberError, unknown, whole_number
+from asktell.core.ledger import Ledger
+from asktell.core.pending import Lot
 from asktell.core.space import Space
+
+_PLAIN = {float, int}
 
 
 @dataclass
@@ -28,12 +32,11 @@ class Told:
     hints: list[int | None] | None = None
 
 
-def read_told(
-    space: Space, limits: Limits | None, x: Any, y: Any, constraints: Any, id: Any
-) -> Told:
+def read_told(ledger: Ledger, x: Any, y: Any, constraints: Any, id: Any) -> Told:
+    space, limits, lot = ledger.space, ledger.limits, ledger.pending.lot
     single = space.is_point(x)
     points = [x] if single else x
-    designs = space.read(points)
+    designs = lot.designs if lot and _is_lot(space, lot, points) else space.read(points)
     count = len(designs)
     objective = np.array([_objective(y)]) if single else _objectives(y, count)
     if constraints is None and not limits:
@@ -44,6 +47,19 @@ def read_told(
     hints = None if isinstance(points, np.ndarray) else [getattr(p, "id", None) for p in points]
     ids = None if id is None else _ids([id] if single else id, count)
     return Told(designs, objective, responses, ids, hints)
+
+
+def _is_lot(space: Space, lot: Lot, points: Any) -> bool:
+    """Whether the points are the latest lot, untouched, and so need no checking."""
+    if space.labelled:
+        return False
+    if type(points) is np.ndarray:
+        is_alike = points.shape == lot.designs.shape and points.dtype == lot.designs.dtype
+        if is_alike and points.size < 4096:
+            return points.tobytes() == lot.designs.tobytes()
+        return is_alike and not np.count_nonzero(points != lot.designs)
+    is_one = type(points) is list and len(points) == 1 and isinstance(points[0], list)
+    return is_one and _PLAIN.issuperset(map(type, points[0])) and points == lot.designs.tolist()
 
 
 def _is_sequence(value: Any) -> bool:
@@ -84,8 +100,10 @@ def _objectives(y: Any, count: int) -> Array:
     if not _is_sequence(y) or len(y) != count:
         given = len(y) if _is_sequence(y) else repr(y)
         raise ValueError(f"wrong length: {count} points need {count} objective values, not {given}")
-    if isinstance(y, np.ndarray) and y.ndim == 1 and y.dtype.kind == "f":
-        return np.where(np.isfinite(y), np.ma.filled(y, math.nan).astype(float), math.nan)
+    if type(y) is np.ndarray and y.ndim == 1 and y.dtype.kind == "f":
+        objective = y.astype(float)
+        objective[np.isinf(objective)] = math.nan
+        return objective
     return np.array([_objective(value) for value in y], float)
 
 
@@ -100,7 +118,7 @@ def _responses(given: Any, single: bool, objective: Array, limits: Limits | None
         rows = [given] if single else given
     if not _is_sequence(rows) or len(rows) != count:
         raise ValueError(f"{count} points need {count} rows of constraint values, one per point")
-    is_table = isinstance(rows, np.ndarray) and rows.ndim == 2 and rows.dtype.kind == "f"
+    is_table = type(rows) is np.ndarray and rows.ndim == 2 and rows.dtype.kind == "f"
     if is_table and width in (None, rows.shape[1]):
         return np.array(rows, float)
 

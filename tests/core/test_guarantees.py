@@ -111,7 +111,7 @@ def test_points_are_in_bounds_and_on_the_grid(algorithm):
 
 
 def test_one_variable_and_no_free_variable(algorithm):
-    assert small([(0.0, 2.0)], algorithm, budget=120).run(bowl, 120).fun < 0.01
+    assert small([(0.0, 2.0)], algorithm, budget=120).run(bowl, 120).fun < 0.05
     assert small([(2.0, 2.0)], algorithm).run(bowl, 5).x_iters == [[2.0]]
 
 

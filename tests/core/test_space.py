@@ -31,7 +31,7 @@ def test_shorthands():
         (lambda: Categorical([]), "at least one"),
         (lambda: Categorical([1, 1.0]), "twice"),
         (lambda: Space([]), "empty"),
-        (lambda: Space((0.0, 1.0)), "dimension 0"),
+        (lambda: Space((0.0, 1.0)), "'x0' must be"),
         (lambda: Space([(0, None)]), "bounds"),
         (lambda: Space([Real(0, 1, name="a")] * 2), "two variables"),
     ],
