@@ -37,3 +37,18 @@ def test_links_lead_somewhere(page):
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda s: s.name)
 def test_an_example_runs(script, tmp_path):
     assert "feasible" in run(script, tmp_path)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "vcs.py --only griewank",
+        "eoscs.py --only branin --algorithm CS",
+        "msacs.py --only booth",
+        "epm.py --only branin --algorithm SSA",
+    ],
+)
+def test_a_reproduction_runs(command):
+    arguments = [sys.executable, *command.split(), "--seeds", "1", "--format", "csv"]
+    output = subprocess.check_output(arguments, cwd=ROOT / "examples" / "papers", text=True)
+    assert float(output.splitlines()[1].split(",")[-3]) < 0.4

@@ -108,6 +108,13 @@ class PopulationAlgorithm(Algorithm[S, O]):
             state.phase = 0
             state.iteration += 1
 
+    def has_collapsed(self, state: S) -> bool:
+        """Whether the individuals agree to rounding, though some move may still scatter trials."""
+        x, f = state.population.x, state.population.f
+        if state.phase or state.iteration % 16 or not np.ptp(f) <= 1e-13 * abs(f[0]):
+            return False
+        return bool(np.ptp(x, axis=0).max() <= 1e-6 * abs(x[0]).max())
+
     def select(self, state: S, trials: Scored, ties: bool = False) -> Array:
         """Greedy selection: trial i replaces individual i if it is better. Returns which did."""
         new, old = self.task.keys(trials), self.task.keys(state.population)

@@ -93,6 +93,10 @@ class Algorithm(ABC, Generic[S, O]):
     def inject(self, state: S, results: Scored) -> None:
         """Learn from late or foreign results, at any moment, keeping the batch size."""
 
+    def has_collapsed(self, state: S) -> bool:
+        """Whether to restart now. The optimizer also restarts when proposals stop being new."""
+        return False
+
     def restart(self, state: S) -> S:
-        """The state to go on from when proposals have stopped being new."""
+        """The state to go on from after a collapse."""
         return self.start()

@@ -203,7 +203,7 @@ class Search:
         state.generation, state.fed = None, True
         if others is not None:
             self._inject(others)
-        if state.barren >= _BARREN_BATCHES:
+        if state.barren >= _BARREN_BATCHES or self.algorithm.has_collapsed(state.algorithm):
             state.algorithm = self.algorithm.restart(state.algorithm)
             state.barren = 0
             state.restarts += 1
