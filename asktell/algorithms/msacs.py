@@ -79,7 +79,8 @@ class MultiStrategyCuckoo(PopulationAlgorithm[MSACSState, MSACSOptions]):
         donors[memory] = f[memory] * ((recalled - x[r1[memory]]) + (recalled - best))  # eq 6
         if self.options.translation_invariant:
             donors[memory] += x[memory]
-        mean, jump = x.mean(axis=0), rng.standard_exponential((len(quantum), 1))  # ln(1/U)
+        # ln(1/U) per coordinate, as in quantum-behaved PSO; one per nest converges too early.
+        mean, jump = x.mean(axis=0), rng.standard_exponential((len(quantum), x.shape[1]))
         donors[quantum] = mean + 1.6 * (mean - x[quantum]) * jump  # eq 7
         return donors
 
