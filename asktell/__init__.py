@@ -32,6 +32,8 @@ from asktell.named import (
     RandomSearch,
 )
 from asktell.optimizer import Optimizer
+from asktell.storage.database import StorageError, StudyWarning
+from asktell.storage.identity import StudyChangedError
 
 if TYPE_CHECKING:
     from asktell.analysis.experiment import compare
@@ -89,6 +91,9 @@ __all__ = [
     "Real",
     "Scored",
     "State",
+    "StorageError",
+    "StudyChangedError",
+    "StudyWarning",
     "compare",
     "list_algorithms",
     "list_functions",

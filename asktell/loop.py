@@ -1,16 +1,18 @@
 """The ask/tell loop, written for the user."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from asktell.core.errors import whole_number
+from asktell.core.errors import ExhaustedError, whole_number
 from asktell.core.outcome import split_outcome
 from asktell.core.point import Point
 from asktell.core.space import Space
+from asktell.dispatch import Dispatcher, WorkerLostError
 from asktell.optimizer import Optimizer
-from asktell.progress import progress_bar, remark
+from asktell.pools import workers_for
+from asktell.progress import Advance, progress_bar, remark
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -28,6 +30,9 @@ def minimize(
     y0: Any = None,
     callback: Callback | Iterable[Callback] | None = None,
     vectorized: bool = False,
+    n_jobs: int = 1,
+    executor: Any = None,
+    batch: bool = False,
     progress: bool = False,
     catch: type[Exception] | tuple[type[Exception], ...] = (),
     **arguments: Any,
@@ -50,6 +55,13 @@ def minimize(
         Called with the result after each evaluation or batch; returning true stops the run.
     vectorized : bool
         `func` takes an ``(n, D)`` array and returns n values, or ``(f, g)`` with a row of g each.
+    n_jobs : int
+        Worker processes; -1 for one per core. With `executor`, the calls to keep in flight.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        Where to run `func`. It is left running.
+    batch : bool
+        Evaluate in rounds, so that a parallel run is repeatable. By default a free worker gets
+        a new design at once.
     progress : bool
         Show a progress bar on standard error.
     catch : exception class or tuple of them
@@ -71,23 +83,57 @@ def minimize(
     if len(starts) > budget:
         raise ValueError(f"x0 has {len(starts)} points, more than the budget of {budget}")
 
+    is_parallel = executor is not None or n_jobs != 1
+    if vectorized and is_parallel:
+        raise ValueError("choose either vectorized or n_jobs and executor")
+
     try:
         with progress_bar(opt.budget, progress) as advance:
-            while starts or not opt.done:
-                if vectorized:
-                    x = opt.space.table(opt.space.read(starts)) if starts else opt.ask_batch()
-                    starts = []
-                else:
-                    x = starts.pop(0) if starts else opt.ask()
-                result = opt.tell(x, *_evaluate(func, x, catch))
+
+            def record(x: Any, outcome: Any) -> bool:
+                result = opt.tell(
+                    x, *((None,) if isinstance(outcome, WorkerLostError) else outcome)
+                )
                 if progress:
                     advance(result.nfev, remark(result))
-                if any([each(result) for each in callbacks]):  # noqa: C419 - each must be called
-                    break
+                return any([each(result) for each in callbacks])  # noqa: C419 - all are called
+
+            if is_parallel:
+                workers = workers_for(n_jobs, executor)
+                dispatcher = Dispatcher(
+                    opt, workers, lambda x: workers.submit(_evaluate, func, x, catch), record, batch
+                )
+                dispatcher.run(starts, in_order=batch and arguments.get("storage") is None)
+            else:
+                with opt.running():
+                    for x in _designs(opt, opt.interrupted() + opt.reserve(starts), vectorized):
+                        if record(x, _evaluate(func, x, catch)):
+                            break
     except BaseException as error:
         error.partial_result = opt.get_result()  # type: ignore[attr-defined]
         raise
     return opt.get_result()
+
+
+def run_serially(opt: Optimizer, func: Callable[[Any], Any], advance: Advance) -> None:
+    """Finish an optimizer's run on a vectorised function, interrupted designs first."""
+    with opt.running():
+        for x in _designs(opt, opt.interrupted(), vectorized=True):
+            result = opt.tell(x, *_evaluate(func, x, ()))
+            advance(result.nfev, remark(result))
+
+
+def _designs(opt: Optimizer, first: list[Point], vectorized: bool) -> Iterator[Any]:
+    if first:
+        yield from [opt.space.table(opt.space.read(first))] if vectorized else first
+    while not opt.done or opt.is_unused:
+        try:
+            x = opt.ask_batch() if vectorized else opt.ask()
+        except ExhaustedError:
+            if opt.is_unused:
+                raise  # not one design passes the rule
+            return
+        yield x
 
 
 def _starting_points(dimensions: Any, x0: Any, y0: Any) -> tuple[list[Any], list[tuple[Any, Any]]]:
@@ -101,7 +147,7 @@ def _starting_points(dimensions: Any, x0: Any, y0: Any) -> tuple[list[Any], list
     designs = space.allowed(space.read([x0] if single else x0))
     points = [Point(space.values(design), names=space.names) for design in designs]
     if y0 is None:
-        return [point for i, point in enumerate(points) if point not in points[:i]], []
+        return points, []
     outcomes = [y0] if single else y0
     if not hasattr(outcomes, "__len__") or len(outcomes) != len(points):
         raise ValueError(f"y0 needs one result for each of the {len(points)} points of x0")

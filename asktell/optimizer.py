@@ -1,16 +1,17 @@
 """The public optimizer."""
 
 from collections.abc import Iterable
+from os import PathLike
 from typing import Any
 
 from asktell.algorithms.registry import resolve
 from asktell.core.constraints import Constraint
 from asktell.core.handlers import ConstraintHandler
-from asktell.core.optimizer import BaseOptimizer
 from asktell.core.rule import SpaceConstraint
+from asktell.storage.optimizer import StorableOptimizer, StudyLocation
 
 
-class Optimizer(BaseOptimizer):
+class Optimizer(StorableOptimizer):
     """Any algorithm behind `ask` and `tell`, so that the simulator's loop stays in charge.
 
     Parameters
@@ -35,6 +36,9 @@ class Optimizer(BaseOptimizer):
     history : bool
         False keeps memory flat: `x_iters` and `func_vals` stay empty, and only the last
         4,000 designs are guarded against repeats.
+    storage : path, optional
+        An SQLite file that records every ask and tell. An existing one is resumed, with its
+        own seed and, if none is given, its own budget. Several processes may share it.
     **options
         The algorithm's own, such as `population_size`.
 
@@ -61,6 +65,7 @@ class Optimizer(BaseOptimizer):
         space_constraint: SpaceConstraint | None = None,
         repeats: bool = False,
         history: bool = True,
+        storage: str | PathLike[str] | StudyLocation | None = None,
         **options: Any,
     ) -> None:
         super().__init__(
@@ -76,3 +81,5 @@ class Optimizer(BaseOptimizer):
             history=history,
             options=options,
         )
+        if storage is not None:
+            self._open(storage)

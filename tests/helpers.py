@@ -1,6 +1,10 @@
+import os
+import shutil
+import time
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from asktell import Categorical, Integer, Optimizer, Real, list_algorithms
 
@@ -43,3 +47,23 @@ def drive(opt, func, count):
         points.append(opt.ask())
         opt.tell(points[-1], func(points[-1]))
     return points
+
+
+def rewrite(path, old, new):
+    text = path.read_text("utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new), "utf-8")
+
+
+def wait_for(condition):
+    for _ in range(3000):
+        if condition():
+            return
+        time.sleep(0.02)
+    raise AssertionError("it never happened")
+
+
+def needs(program):
+    """Skips a test where a program is absent, except where CI demands it."""
+    is_absent = not shutil.which(program) and not os.environ.get("ASKTELL_REQUIRE_TOOLS")
+    return pytest.mark.skipif(is_absent, reason=f"{program} is not installed")

@@ -96,7 +96,7 @@ def _run_all(todo: Mapping[Any, tuple[Any, ...]], workers: int) -> Iterator[tupl
     if workers == 1 or not todo:
         yield from ((label, run_trial(*trial)) for label, trial in todo.items())
         return
-    with process_pool(workers, single_threaded=True) as pool:
+    with process_pool(workers) as pool:
         futures = {pool.submit(run_trial, *trial): label for label, trial in todo.items()}
         yield from ((futures[future], future.result()) for future in as_completed(futures))
 

@@ -1,12 +1,14 @@
 """The entry point: the subcommands, and turning a user's mistake into one message."""
 
+import io
 import os
 import sys
+import warnings
 
 import typer
 
-from asktell import ExhaustedError, __version__
-from asktell.cli import compare, listing, solve
+from asktell import ExhaustedError, StudyWarning, __version__
+from asktell.cli import ask, compare, export, init, listing, solve, status, tell
 
 BAD_INPUT = 2
 
@@ -18,6 +20,11 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command("solve")(solve.solve)
+app.command("init")(init.init)
+app.command("ask")(ask.ask)
+app.command("tell")(tell.tell)
+app.command("status")(status.status)
+app.command("export")(export.export)
 app.command("compare")(compare.compare)
 app.command("list")(listing.list_all)
 
@@ -37,9 +44,21 @@ def _options(
     pass
 
 
+def _show_warning(message: Warning | str, *_: object) -> None:
+    print(f"note: {message}", file=sys.stderr)
+
+
 def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Tables must not depend on the locale, and a terminal must not choke on a name.
+            stream.reconfigure(
+                encoding=None if stream.isatty() else "utf-8", errors="backslashreplace"
+            )
     try:
-        app(arguments, prog_name="asktell")
+        with warnings.catch_warnings(action="always", category=StudyWarning):
+            warnings.showwarning = _show_warning  # type: ignore[assignment]
+            app(arguments, prog_name="asktell")
     except BrokenPipeError:
         # The reader, such as `head`, has gone; keep Python from complaining as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -2,12 +2,13 @@
 
 import json
 import math
+import sys
 from collections.abc import Mapping
 from typing import Any
 
 import typer
 
-from asktell.problems.margins import Margin, shortest_faithful
+from asktell.problems.margins import Margin, margins, shortest_faithful
 from asktell.problems.problem import Problem
 from asktell.text import text_table
 
@@ -28,7 +29,7 @@ def print_json(fields: Mapping[str, Any]) -> None:
 
 
 def design_fields(
-    problem: Problem, x: Any, fun: float, feasible: bool, margins: list[Margin]
+    problem: Problem, x: Any, fun: float, feasible: bool, found: list[Margin]
 ) -> dict[str, Any]:
     keys = ("value", "sense", "limit", "margin", "active", "unit")
     return {
@@ -36,12 +37,12 @@ def design_fields(
         "x": None if x is None else dict(zip(problem.space.names, x, strict=True)),
         "fun": fun,
         "feasible": feasible,
-        "constraints": {m.name: m.g for m in margins},
-        "limits": {m.name: {key: getattr(m, key) for key in keys} for m in margins},
+        "constraints": {m.name: m.g for m in found},
+        "limits": {m.name: {key: getattr(m, key) for key in keys} for m in found},
     }
 
 
-def design_text(problem: Problem, x: Any, fun: float, margins: list[Margin]) -> str:
+def design_text(problem: Problem, x: Any, fun: float, found: list[Margin]) -> str:
     name = problem.objective_name
     values = shortest_faithful(problem, x)
     variables = [
@@ -51,10 +52,9 @@ def design_text(problem: Problem, x: Any, fun: float, margins: list[Margin]) -> 
         f"{name} = {fun:.10g} {problem.units.get(name, '')}".rstrip(),
         text_table([["variable", "value", "unit"], *variables]),
     ]
-    if margins:
+    if found:
         rows = [
-            [m.name, m.value, m.sense, m.limit, f"{m.margin:.4g}", m.unit, m.status]
-            for m in margins
+            [m.name, m.value, m.sense, m.limit, f"{m.margin:.4g}", m.unit, m.status] for m in found
         ]
         header = ["constraint", "value", "", "limit", "margin", "unit", ""]
         parts.append(text_table([header, *rows], "<><>>"))
@@ -62,22 +62,28 @@ def design_text(problem: Problem, x: Any, fun: float, margins: list[Margin]) -> 
 
 
 def show_result(
-    problem: Problem, result: Any, margins: list[Margin], as_json: bool, **extra: Any
+    problem: Problem, result: Any, outputs: Mapping[str, float], as_json: bool, **extra: Any
 ) -> None:
     """Print a run's best design, and end with the status that says whether it is feasible."""
+    found = [] if result.x is None else margins(problem, result.x, outputs)
     if as_json:
-        fields = design_fields(problem, result.x, result.fun, result.feasible, margins)
+        fields = design_fields(problem, result.x, result.fun, result.feasible, found)
+        fields |= {key: result[key] for key in ("nfev", "failed", "pending", "message")}
         print_json(
-            fields | {key: result[key] for key in ("nfev", "failed", "pending", "message")} | extra
+            fields
+            | ({"id": result.x and result.x.id, "outputs": outputs} if problem.outputs else {})
+            | extra
         )
     else:
         verdict = "feasible design" if result.feasible else "NO FEASIBLE DESIGN"
-        counts = [f"{result[key]:,} {key}" for key in ("failed", "pending") if result[key]]
-        notes = ", ".join([*counts, *(f"{key} {value}" for key, value in extra.items())])
-        print(f"{problem.name}: {verdict} after {result.nfev:,} evaluations ({notes})")
+        notes = [f"{result[key]:,} {key}" for key in ("failed", "pending") if result[key]]
+        notes += [f"best is id {result.x.id}"] if outputs else []
+        notes += [f"{key} {value}" for key, value in extra.items() if value is not None]
+        print(f"{problem.name}: {verdict} after {result.nfev:,} evaluations ({', '.join(notes)})")
         if result.x is not None:
-            print(f"\n{design_text(problem, result.x, result.fun, margins)}")
+            print(f"\n{design_text(problem, result.x, result.fun, found)}")
         if problem.best_known and result.feasible:
             print(f"\nbest known: {problem.best_known.fun:.10g}")
-    if not result.feasible:
+    if result.nfev and not result.feasible:
+        print(result.message, file=sys.stderr)
         raise typer.Exit(NO_FEASIBLE_DESIGN)

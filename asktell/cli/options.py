@@ -1,6 +1,7 @@
 """Options that several subcommands share."""
 
 import json
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -9,6 +10,21 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter. May be repeated."),
+]
+StudyPath = Annotated[Path, typer.Argument(metavar="FILE", help="A study file.")]
+Target = Annotated[
+    str, typer.Argument(metavar="NAME|FILE", help="A problem from `asktell list`, or a study file.")
+]
+Algorithm = Annotated[
+    str | None, typer.Option(help="An algorithm from `asktell list`; by default auto.")
+]
+Budget = Annotated[int | None, typer.Option(min=1, help="The most evaluations, in all.")]
+Seed = Annotated[int | None, typer.Option(min=0, help="Makes the run repeatable.")]
+Accept = Annotated[
+    bool, typer.Option("--accept-changes", help="After an edit, keep the runs that still apply.")
+]
+Fresh = Annotated[
+    bool, typer.Option("--fresh", help="Set the stored results aside and start over.")
 ]
 
 

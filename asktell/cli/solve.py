@@ -1,45 +1,145 @@
 """`asktell solve`."""
 
+import signal
 import sys
-from typing import Annotated
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from asktell.algorithms.registry import resolve
-from asktell.cli.options import Json, Settings, option_values, parameter_values
+from asktell.cli.options import (
+    Accept,
+    Algorithm,
+    Budget,
+    Fresh,
+    Json,
+    Seed,
+    Settings,
+    Target,
+    option_values,
+)
+from asktell.cli.targets import best_outputs, open_target
 from asktell.core.handlers import HANDLERS
 from asktell.core.optimizer import as_seed
+from asktell.extras import require
+from asktell.progress import progress_bar
+
+if TYPE_CHECKING:
+    from asktell.optimizer import Optimizer
+    from asktell.simulation.study import Study
+
+INTERRUPTED = 130
 
 
 def solve(
-    name: Annotated[str, typer.Argument(help="A problem from `asktell list`.")],
-    algorithm: Annotated[str, typer.Option(help="An algorithm from `asktell list`.")] = "auto",
-    budget: Annotated[int | None, typer.Option(min=1, help="The most evaluations.")] = None,
-    seed: Annotated[int | None, typer.Option(min=0, help="Makes the run repeatable.")] = None,
+    target: Target,
+    algorithm: Algorithm = None,
+    budget: Budget = None,
+    seed: Seed = None,
     settings: Settings = None,
     constraint_handling: Annotated[str | None, typer.Option(help=f"{', '.join(HANDLERS)}.")] = None,
     option: Annotated[
         list[str] | None, typer.Option(metavar="NAME=VALUE", help="An option of the algorithm.")
     ] = None,
+    workers: Annotated[int | None, typer.Option(min=1, help="Simulator runs at a time.")] = None,
+    dask: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Run the simulator on this Dask scheduler."),
+    ] = None,
+    batch: Annotated[
+        bool, typer.Option("--batch", help="Run in rounds, so that parallel runs are repeatable.")
+    ] = False,
+    dry_run: Annotated[
+        bool,
+        typer.Option("--dry-run", help="Do one run, show what is written and read, keep nothing."),
+    ] = False,
+    accept_changes: Accept = False,
+    fresh: Fresh = False,
     as_json: Json = False,
 ) -> None:
-    """Find the best feasible design."""
-    import engineering
+    """Find the best feasible design. On a study file, run it again to resume."""
     from asktell.cli.display import show_result
-    from asktell.problems.margins import margins
+    from asktell.problems import solving
 
-    problem = engineering.get(name).with_parameters(**parameter_values(settings))
+    problem, study = open_target(target, settings)
+    if study and problem.outputs and not study.simulator:
+        raise ValueError(
+            f"{target} has outputs but no [simulator]: use `asktell ask` and `asktell tell`"
+        )
+    if dry_run:
+        from asktell.cli.dry_run import try_once
+
+        return try_once(problem, study)
+    algorithm = algorithm or (study.file.study.algorithm if study else "auto")
     options = option_values(option)
     resolve(algorithm).validate(options)
-    seed = as_seed(seed)
-    result = engineering.solve(
-        problem,
-        algorithm,
-        budget=budget,
-        random_state=seed,
-        constraint_handling=constraint_handling,
-        progress=sys.stderr.isatty(),
+    arguments = {
+        "algorithm": algorithm,
+        "budget": budget,
+        "constraint_handling": constraint_handling,
         **options,
+    }
+    if not (study and study.simulator) and (dask or (workers or 1) > 1):
+        print("note: formulas need no workers, so they are evaluated here", file=sys.stderr)
+    if study is None:
+        seed = as_seed(seed)
+        result = solving.solve(
+            problem, random_state=seed, progress=sys.stderr.isatty(), **arguments
+        )
+    else:
+        from asktell.simulation.changes import reconcile
+
+        # A what-if on formulas costs nothing, so it leaves the stored study alone.
+        stored = bool(study.simulator or not settings)
+        if stored:
+            reconcile(study, accept_changes, fresh)
+        optimizer = study.optimizer(stored, random_state=seed, **arguments)
+        if seed not in (None, optimizer.seed):
+            print(
+                f"note: the study goes on with its seed {optimizer.seed}; --fresh starts over",
+                file=sys.stderr,
+            )
+        _run(study, optimizer, workers, dask, batch)
+        result, seed = optimizer.get_result(), optimizer.seed
+    show_result(
+        problem, result, best_outputs(study, result), as_json, algorithm=algorithm, seed=seed
     )
-    found = [] if result.x is None else margins(problem, result.x)
-    show_result(problem, result, found, as_json, algorithm=algorithm, seed=seed)
+
+
+def _run(
+    study: "Study", optimizer: "Optimizer", workers: int | None, dask: str | None, batch: bool
+) -> None:
+    from asktell.loop import run_serially
+    from asktell.simulation.runner import Runner
+
+    # Schedulers and `kill` send SIGTERM, which should stop the solvers as Ctrl-C does.
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with progress_bar(optimizer.budget, sys.stderr.isatty()) as advance:
+            advance(optimizer.get_result().nfev, "")
+            if study.simulator:
+                with _client(dask) as client:
+                    Runner(study, optimizer, workers, client, advance).run(batch)
+            else:
+                run_serially(optimizer, study.problem.evaluate, advance)
+    except KeyboardInterrupt:
+        count = optimizer.get_result().nfev
+        print(f"interrupted with {count} results saved; the same command resumes", file=sys.stderr)
+        raise typer.Exit(INTERRUPTED) from None
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+@contextmanager
+def _client(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        client = require("distributed", "dask").Client(address, timeout=15, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise OSError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        yield client

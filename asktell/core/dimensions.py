@@ -45,6 +45,9 @@ class Real:
         Labels. The unit converts nothing.
     step : float, optional
         Allow only ``low + k * step``.
+    written_as : tuple of str
+        Format specifications, such as ``(".3f",)``, through which a continuous value will pass.
+        It is handed out already rounded, so that the record is what the simulator read.
     """
 
     low: float
@@ -54,12 +57,17 @@ class Real:
     name: str | None = None
     step: float | None = None
     unit: str = ""
+    written_as: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         label = _label("Real", self.name)
         object.__setattr__(self, "low", finite_number(self.low, f"{label}: low"))
         object.__setattr__(self, "high", finite_number(self.high, f"{label}: high"))
         _check_range(label, self.low, self.high, self.prior)
+        formats = self.written_as
+        object.__setattr__(
+            self, "written_as", (formats,) if isinstance(formats, str) else tuple(formats)
+        )
         if self.step is not None:
             step = finite_number(self.step, f"{label}: step")
             if step <= 0:

@@ -35,7 +35,7 @@ class Ledger:
         self.best: Best | None = None
         self.next_id = 0
         self.failed = 0
-        self.surprises = 0  # grows with each result that is not a pending design told as asked
+        self.last_surprise = 0  # history length after the last result that was not as asked
         if limits is not None:
             self.set_limits(limits)
 
@@ -78,7 +78,7 @@ class Ledger:
             violation[failed] = math.inf
         self.failed += failures
         if not block.all_new:
-            self.surprises += 1
+            self.last_surprise = self.history.count + len(failed)
             self.next_id = max(self.next_id, max(block.ids) + 1)
         self.pending.remove(block.ids)
         self.history.append(block, violation)

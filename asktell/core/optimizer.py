@@ -3,7 +3,7 @@
 import copy
 import secrets
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Self, overload
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, overload
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from asktell.core.constraints import Constraint, Limits
 from asktell.core.dimensions import Dimension
 from asktell.core.errors import ExhaustedError, whole_number
 from asktell.core.handlers import ConstraintHandler, as_handler
+from asktell.core.index import fingerprints
 from asktell.core.ledger import Ledger
 from asktell.core.matching import match
 from asktell.core.outcome import split_outcome
@@ -22,7 +23,7 @@ from asktell.core.rule import Rule, SpaceConstraint
 from asktell.core.search import Search
 from asktell.core.space import Space
 from asktell.core.task import Task
-from asktell.core.told import Told, read_told
+from asktell.core.told import read_told
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -40,6 +41,19 @@ def as_seed(random_state: Any) -> int:
     if isinstance(random_state, np.random.Generator | np.random.SeedSequence):
         return int(np.random.default_rng(random_state).integers(2**48))
     return whole_number(random_state, "random_state", 0)
+
+
+class Recipe(NamedTuple):
+    """The settings that a run is built from."""
+
+    algorithm: type[Algorithm[Any, Any]]
+    options: dict[str, Any]
+    limits: Limits | None
+    handler: ConstraintHandler
+    rule: Rule
+    maximize: bool
+    repeats: bool
+    history: bool
 
 
 class BaseOptimizer:
@@ -65,17 +79,32 @@ class BaseOptimizer:
         if isinstance(constraints, Constraint):
             constraints = [constraints]
         limits = Limits(constraints or ())
-        self._ledger = Ledger(self.space, limits or None, maximize)
-        self._task = Task(
-            self._ledger,
+        self._recipe = Recipe(
+            algorithm,
+            dict(options),
+            limits or None,
             as_handler(constraint_handling),
             Rule(self.space, space_constraint),
-            None if budget is None else whole_number(budget, "budget", 1),
-            self.seed,
+            bool(maximize),
+            bool(repeats),
+            bool(history),
         )
-        self._search = Search(algorithm(self._task, options), self._ledger, repeats)
-        self._results = ResultBuilder(self._ledger, history)
-        self._forgets = not history and not self._search.supply.countable
+        self._start(None if budget is None else whole_number(budget, "budget", 1))
+
+    def _start(self, budget: int | None) -> None:
+        """Begin with an empty record."""
+        recipe = self._recipe
+        self._ledger = Ledger(self.space, recipe.limits, recipe.maximize)
+        self._results = ResultBuilder(self._ledger, recipe.history)
+        self._start_search(budget)
+        self._forgets = not recipe.history and not self._search.supply.countable
+
+    def _start_search(self, budget: int | None) -> None:
+        """Begin a search that has yet to read the record."""
+        recipe = self._recipe
+        self._task = Task(self._ledger, recipe.handler, recipe.rule, budget, self.seed)
+        algorithm = recipe.algorithm(self._task, recipe.options)
+        self._search = Search(algorithm, self._ledger, recipe.repeats)
 
     @property
     def dimensions(self) -> tuple[Dimension, ...]:
@@ -102,6 +131,11 @@ class BaseOptimizer:
     def done(self) -> bool:
         """Whether the budget or a finite space is used up. Some points may still be pending."""
         return self._remaining() <= 0 or self._search.supply.is_empty()
+
+    @property
+    def is_unused(self) -> bool:
+        """Whether nothing is evaluated or pending."""
+        return not self._ledger.committed
 
     @property
     def state(self) -> Any:
@@ -174,7 +208,24 @@ class BaseOptimizer:
         """The algorithm's next natural batch, as one array with a row per point."""
         return self.space.table(self._take(None)[0][0])
 
-    def tell(self, x: Any, y: Any, constraints: Any = None, *, id: Any = None) -> "OptimizeResult":
+    def reserve(self, points: Any) -> list[Point]:
+        """Make points of your own pending, as if asked, and return those that were new.
+
+        Points that are evaluated or pending already, or beyond the budget, are left out.
+        """
+        designs = self.space.allowed(self.space.read(points))
+        keys = fingerprints(designs)
+        rows = np.sort(np.unique(keys, return_index=True)[1])
+        rows = rows[self._ledger.is_new(keys[rows])][: max(self._remaining(), 0)]
+        if not len(rows):
+            return []
+        ids = self._ledger.hand_out(designs[rows], keys[rows].tolist())
+        self._ledger.last_surprise = len(self._ledger.history) + 1  # one may be in the queue
+        return [self._point(*pair) for pair in zip(designs[rows], ids, strict=True)]
+
+    def tell(
+        self, x: Any, y: Any, constraints: Any = None, *, id: Any = None, details: Any = None
+    ) -> "OptimizeResult":
         """Record the result of one point or of many, and return the result so far.
 
         Parameters
@@ -187,12 +238,15 @@ class BaseOptimizer:
             The raw responses of the declared constraints, or else values of ``g <= 0``.
         id : int, or one per point
             The pending entry to close. Without it, the entry is found from the values.
+        details : dict, or one per point
+            Anything that JSON can hold, kept with the result if there is a `storage`.
         """
-        self._record(read_told(self._ledger, x, y, constraints, id))
+        self._record(x, y, constraints, id, details)
         return self._results.build()
 
-    def _record(self, told: Told) -> None:
-        self._ledger.record(match(self._ledger, told, self._search.repeats)[0])
+    def _record(self, x: Any, y: Any, constraints: Any, id: Any, details: Any) -> None:
+        told = read_told(self._ledger, x, y, constraints, id)
+        self._ledger.record(match(self._ledger, told, self._recipe.repeats)[0])
 
     def cancel(self, point: Point | int) -> None:
         """Withdraw a pending point, or id, that will never be told. Its budget is free again."""

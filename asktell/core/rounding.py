@@ -1,4 +1,4 @@
-"""Recognising a number that was rounded on its way through a file."""
+"""Numbers that are rounded on their way through a file."""
 
 from decimal import Decimal
 
@@ -24,3 +24,19 @@ def rounding_reach(told: Array, span: Array) -> Array:
     places = np.where(single == told, np.maximum(places, np.spacing(abs(single))), places)
     reach: Array = np.minimum(places, np.maximum(0.01 * span, 0.001 * abs(told)))
     return reach + 4 * np.spacing(abs(told))
+
+
+def as_written(value: float, formats: tuple[str, ...]) -> float:
+    """The value that is read back after passing through each format."""
+    for specification in formats * 2 if len(formats) > 1 else formats:
+        value = float(format(value, specification))
+    return value
+
+
+def written_inside(bound: float, other: float, formats: tuple[str, ...]) -> float:
+    """The nearest value to a bound that survives the formats and lies towards the other bound."""
+    for share in (0, *np.geomspace(1e-16, 1, 200)):
+        value = as_written(bound + float(share) * (other - bound), formats)
+        if min(bound, other) <= value <= max(bound, other):
+            return value
+    raise ValueError(f"no value from {bound:g} to {other:g} can be written as {formats[0]!r}")

@@ -10,6 +10,8 @@ from asktell.core.arrays import Array
 from asktell.core.point import Point
 from asktell.core.space import Space
 
+_REPAIR_STEPS = 30
+
 
 class KnownConstraints(ABC):
     """A `space_constraint` that also says by how much, so that a search can follow its edge."""
@@ -44,3 +46,33 @@ class Rule:
             return np.asarray((self._given.excess(designs) <= 0).all(axis=1))
         points = (Point(self._space.values(design), names=self._space.names) for design in designs)
         return np.array([bool(self._given(point)) for point in points], bool)
+
+    def repair(self, designs: Array) -> Array:
+        """Move continuous variables towards meeting known constraints, by Newton steps.
+
+        Sampling alone would never meet an equality, or find a very small region.
+        """
+        assert self.known
+        space = self._space
+        x, span = space.encode(designs), space.high - space.low
+        movable = np.flatnonzero(space.continuous[space.free])
+        for _ in range(_REPAIR_STEPS if len(movable) else 0):
+            g = self.known.excess(space.decode(x, rounded=False))
+            rows = np.flatnonzero((g > 0).any(axis=1) & np.isfinite(g).all(axis=1))
+            if not len(rows):
+                break
+            g, slopes = g[rows], np.zeros((len(rows), g.shape[1], len(movable)))
+            for k, j in enumerate(movable):
+                nudged = x[rows]
+                inward = np.where(nudged[:, j] > space.low[j] + span[j] / 2, -1e-7, 1e-7)
+                nudged[:, j] += inward * span[j]
+                change = self.known.excess(space.decode(nudged, rounded=False)) - g
+                slopes[:, :, k] = (
+                    np.where(np.isfinite(change) & (g > 0), change, 0) / inward[:, None]
+                )
+            size = np.linalg.norm(slopes, axis=2, keepdims=True) + 1e-300
+            wanted = np.clip(g[:, :, None], 0, size) / size + 1e-10
+            steps = (np.linalg.pinv(slopes / size) @ wanted)[:, :, 0]
+            x[np.ix_(rows, movable)] -= steps * span[movable]
+            x = np.clip(x, space.low, space.high)
+        return space.decode(x)

@@ -53,7 +53,6 @@ class Search:
         self.task = algorithm.task
         self.supply = Supply(self.task, repeats)
         self.state = SearchState(algorithm.start() if self.task.dimension else None)
-        self._surprises = 0
 
     def snapshot(self) -> Snapshot:
         return Snapshot(self.state, self.task.steering, dict(self.task.rng.bit_generator.state))
@@ -61,12 +60,11 @@ class Search:
     def restore(self, snapshot: Snapshot) -> None:
         self.state, self.task.steering = snapshot.search, snapshot.steering
         self.task.rng.bit_generator.state = snapshot.rng
-        self._surprises = -1
 
     def take(self, most: int) -> tuple[Array, range]:
         """Hand out between one and `most` designs, from one batch, with their ids."""
         generation = self.state.generation
-        undisturbed = self._surprises == self.ledger.surprises
+        undisturbed = self.ledger.last_surprise <= self.state.digested
         if not (generation and generation.queue and not generation.has_spares and undisturbed):
             with np.errstate(all="ignore"):
                 generation = self._refill() if self.task.dimension else None
@@ -124,6 +122,10 @@ class Search:
             )
             designs[refused] = self.task.space.decode(x[refused])
             refused = refused[~self.task.rule.admits(designs[refused])]
+        if len(refused) and self.task.rule.known:
+            designs[refused] = self.task.rule.repair(designs[refused])
+            x[refused] = self.task.space.encode(designs[refused])
+            refused = refused[~self.task.rule.admits(designs[refused])]
         return refused
 
     def _proposal(self, slots: Array | None) -> tuple[Array, Array]:
@@ -166,7 +168,7 @@ class Search:
             if state.fed:
                 state = self.state = SearchState(self.algorithm.start(), digested=history.first)
             state.width = self.ledger.width
-        generation = state.generation
+        generation, is_surprised = state.generation, self.ledger.last_surprise > state.digested
         if state.digested < history.count:
             ids = history.ids.values[state.digested - history.first :]
             if (
@@ -176,15 +178,14 @@ class Search:
             ):
                 # The usual case: the whole batch came back in order, and nothing else did.
                 self._finish(generation, range(state.digested, history.count))
-                state.digested, self._surprises = history.count, self.ledger.surprises
+                state.digested = history.count
                 return
             order = ids.argsort()
             rows = order + state.digested
             state.digested = len(history)
             self._inject(generation.answer(ids[order], rows) if generation else rows)
-        if generation and self._surprises != self.ledger.surprises:
+        if generation and is_surprised:
             self._screen(generation)
-        self._surprises = self.ledger.surprises
         if generation and not generation.open_slots().any():
             self._finish(generation, generation.rows)
 

@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 
 from asktell.core.arrays import Array
-from asktell.core.dimensions import Categorical, Integer, as_dimensions
+from asktell.core.dimensions import Categorical, Integer, Real, as_dimensions
 from asktell.core.errors import NotANumberError, finite_number, unknown
 from asktell.core.grid import Choices, Grid, Steps, grid_of
+from asktell.core.rounding import as_written, written_inside
 
 _PLAIN_NUMBERS = {float, int, np.float64}
 
@@ -40,7 +41,18 @@ class Space:
 
         self.least, self.most = np.array([self._extremes(j) for j in range(len(self))]).T.copy()
         self.low, self.high = np.array([self._box(j) for j in range(len(self))])[self.free].T + 0.0
-        self.is_plain = not (self.grids or self.logarithmic)  # coordinates are the designs
+        self.written = {
+            j: (
+                d.written_as,
+                written_inside(d.low, d.high, d.written_as),
+                written_inside(d.high, d.low, d.written_as),
+            )
+            for j, d in enumerate(self.dimensions)
+            if isinstance(d, Real) and d.written_as and j not in self.grids
+        }
+        self.is_plain = not (
+            self.grids or self.logarithmic or self.written
+        )  # coordinates are the designs
 
     def __len__(self) -> int:
         return len(self.dimensions)
@@ -64,7 +76,7 @@ class Space:
             return math.log(max(low, self.least[j] / 2)), math.log(high)
         return low, high
 
-    def decode(self, coordinates: Array) -> Array:
+    def decode(self, coordinates: Array, rounded: bool = True) -> Array:
         """The nearest designs that are inside the bounds and on the grid."""
         if len(self.free) == len(self):
             designs = coordinates + 0.0
@@ -80,6 +92,10 @@ class Space:
                 designs[:, j] = grid.value(grid.level(designs[:, j]))
         np.maximum(designs, self.least, out=designs)
         np.minimum(designs, self.most, out=designs)
+        for j, (formats, least, most) in self.written.items() if rounded else ():
+            designs[:, j] = [
+                min(max(as_written(v, formats), least), most) for v in designs[:, j].tolist()
+            ]
         designs += 0.0  # -0.0 and 0.0 are one design
         return designs
 

@@ -57,8 +57,10 @@ class Supply:
         task = self._task
         if self.countable and not self._repeats and self._walk():
             return self._ahead[:1].copy()
-        for _ in range(0 if self.is_empty() else _SAMPLES // _BLOCK):
+        for attempt in range(0 if self.is_empty() else _SAMPLES // _BLOCK):
             designs = task.space.decode(task.uniform(_BLOCK))
+            if task.rule.known and attempt in (1, 2):
+                designs = task.rule.repair(designs)
             designs = designs if self._repeats else designs[task.is_new(designs)]
             if (admitted := task.rule.admits(designs)).any():
                 return designs[[admitted.argmax()]]
@@ -69,6 +71,18 @@ class Supply:
     def exhaustion(self) -> ExhaustedError:
         if not self._task.rule:
             return ExhaustedError("the space is used up: every design is evaluated or pending")
+        if (known := self._task.rule.known) and not self._task.spent + len(self._task.pending()):
+            space = self._task.space
+            sample = space.low + self._task.span * np.random.default_rng(0).random(
+                (2000, len(space.low))
+            )
+            met = known.excess(space.decode(sample)) <= 0
+            never, sometimes = ~met.any(axis=0), ~met.all(axis=0)
+            names = np.array(known.names)[never if never.any() else sometimes]
+            listed = " together with ".join(repr(name) for name in dict.fromkeys(names.tolist()))
+            return ExhaustedError(
+                f"no design within the bounds was found to meet constraint {listed}"
+            )
         tried = "designs" if self.countable else f"{_SAMPLES:,} random designs"
         return ExhaustedError(
             f"the space is used up: none of the {tried} is both new and allowed by space_constraint"

@@ -15,7 +15,7 @@ class Limit:
 
     Parameters
     ----------
-    relation : SymPy relation
+    relation : str or SymPy relation
     unit : str
         A label for its two sides.
     scale : number or formula

@@ -53,7 +53,14 @@ class Program:
         steps = [(neutral[symbol(name)], prepared(step)) for name, step in self.steps.items()]
         arguments = [neutral[symbol(name)] for name in self.inputs]
         results = [prepared(result) for result in self.results]
-        return sympy.lambdify(arguments, results, ["numpy", "scipy"], cse=lambda r: (steps, r))
+        # SciPy is slow to load, and only special functions need it.
+        used = {
+            type(f).__module__
+            for e in (*results, *dict(steps).values())
+            for f in e.atoms(sympy.Function)
+        }
+        modules = ["scipy", "numpy"] if any("special" in name for name in used) else ["numpy"]
+        return sympy.lambdify(arguments, results, modules, cse=lambda r: (steps, r))
 
     def __call__(self, table: Array) -> Array:
         """A row of results per row of inputs. What is undefined comes back as NaN or infinity."""

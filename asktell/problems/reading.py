@@ -8,11 +8,14 @@ import sympy
 from sympy.core.relational import Relational
 
 from asktell.core.errors import finite_number, is_number, unknown
+from asktell.problems.parsing import parse_comparison, parse_formula
 from asktell.problems.program import names_in, symbol
 
 
 def read_expression(given: Any, known: Collection[str]) -> Any:
     """A SymPy expression over the known names, whatever assumptions its symbols had."""
+    if isinstance(given, str):
+        return parse_formula(given, known)
     if not isinstance(given, sympy.Basic) and is_number(given):
         value = finite_number(given, "a formula")
         return sympy.Integer(int(value)) if isinstance(given, int) else sympy.Float(value)
@@ -28,6 +31,8 @@ def read_expression(given: Any, known: Collection[str]) -> Any:
 
 def read_relations(given: Any, known: Collection[str]) -> list[Any]:
     """The one or two relations of a constraint."""
+    if isinstance(given, str):
+        return parse_comparison(given, known)
     parts = list(given.args) if isinstance(given, sympy.And) else [given]
     if isinstance(given, bool | sympy.logic.boolalg.BooleanAtom):
         raise ValueError(f"it is always {bool(given)}; write an equality as sympy.Eq(a, b)")

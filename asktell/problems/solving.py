@@ -36,5 +36,8 @@ def solve(
         budget=default_budget(problem) if budget is None else budget,
         constraints=problem.constraints,
         maximize=problem.maximize,
-        **{"vectorized": True, **arguments},
+        **{
+            "vectorized": arguments.get("n_jobs", 1) == 1 and not arguments.get("executor"),
+            **arguments,
+        },
     )

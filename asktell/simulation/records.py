@@ -1,0 +1,78 @@
+"""A stored study read on its own terms, whatever its study file now says."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from asktell.core.arrays import Array
+from asktell.core.space import Space
+from asktell.storage.database import Database, StoredRows
+from asktell.storage.identity import stored_space
+
+
+def database_of(study_file: Path) -> Path:
+    return study_file.absolute().with_suffix(".db")
+
+
+@dataclass
+class Records:
+    """Every evaluation and pending design of a study."""
+
+    identity: dict[str, Any]
+    space: Space
+    rows: StoredRows
+    pending_ids: list[int]
+    pending_designs: Array
+
+    @classmethod
+    def read(cls, database: Database) -> "Records | None":
+        with database.transaction(write=False):
+            if (identity := database.meta().get("problem")) is None:
+                return None
+            space = stored_space(identity)
+            return cls(
+                identity, space, database.evaluations(len(space)), *database.pending(len(space))
+            )
+
+    @classmethod
+    def at(cls, path: Path) -> "Records | None":
+        return cls.read(Database(path)) if path.exists() else None
+
+    def details(self, row: int) -> dict[str, Any]:
+        """What was kept with a result: `outputs`, and for a failure its `reason`."""
+        return json.loads(self.rows.details[row] or "{}")
+
+    def table(self) -> Iterator[list[Any]]:
+        """A header, then a row per design in order of id."""
+        rows, outputs = self.rows, list(self.identity.get("outputs", ()))
+        yield ["id", "status", *self.space.names, *outputs, "objective", "feasible", "reason"]
+        objective = rows.objective.tolist()
+        feasible = (np.isfinite(rows.objective) & (rows.responses <= 0).all(axis=1)).tolist()
+        ids = [*rows.ids, *self.pending_ids]
+        for i in np.argsort(ids).tolist():
+            if i >= len(objective):
+                values = self.space.values(self.pending_designs[i - len(objective)])
+                yield [ids[i], "pending", *values, *[None] * (len(outputs) + 3)]
+                continue
+            details, failed = self.details(i), objective[i] != objective[i]
+            yield [
+                ids[i],
+                "failed" if failed else "ok",
+                *self.space.values(rows.designs[i]),
+                *map(details.get("outputs", {}).get, outputs),
+                None if failed else objective[i],
+                "true" if feasible[i] else "false",
+                details.get("reason"),
+            ]
+
+
+def details_of(path: Path, id: int) -> dict[str, Any]:
+    """What was kept with one result."""
+    database = Database(path, check=False)
+    with database.transaction(write=False):
+        (text,) = database.execute("SELECT details FROM evaluations WHERE id = ?", id).fetchone()
+    return json.loads(text or "{}")

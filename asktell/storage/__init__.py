@@ -1,0 +1,1 @@
+"""The SQLite study, and tables in and out."""

@@ -1,0 +1,81 @@
+"""What makes a stored study this problem, and how two problems differ."""
+
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from asktell.core.constraints import Limits
+from asktell.core.description import describe
+from asktell.core.dimensions import Categorical, Dimension, Integer, Real
+from asktell.core.space import Space
+
+
+class StudyChangedError(ValueError):
+    """The stored results belong to another problem than the one given."""
+
+
+def _variable(dimension: Dimension) -> dict[str, Any]:
+    if isinstance(dimension, Categorical):
+        return {"choices": describe(dimension.categories)}
+    return {
+        "low": dimension.low,
+        "high": dimension.high,
+        "step": dimension.step,
+        "integer": isinstance(dimension, Integer),
+        "log": dimension.prior == "log-uniform",
+    }
+
+
+def problem_identity(
+    space: Space, limits: Limits | None, maximize: bool, context: Mapping[str, Any]
+) -> dict[str, Any]:
+    """The keys here are part of the file format."""
+    constraints = limits.constraints if limits else ()
+    identity = {
+        "variable order": space.names,
+        "variables": {d.name: _variable(d) for d in space.dimensions},
+        "constraint order": [c.name for c in constraints],
+        "limits": {
+            c.name: {k: getattr(c, k) for k in ("lower", "upper", "equals", "tol")}
+            for c in constraints
+        },
+        "maximize": maximize,
+        **context,
+    }
+    return json.loads(json.dumps(identity))
+
+
+def stored_space(identity: Mapping[str, Any]) -> Space:
+    """The space of a stored study, whatever its study file now says."""
+    dimensions: dict[str, Dimension] = {}
+    for name, v in identity["variables"].items():
+        if "choices" in v:
+            dimensions[name] = Categorical(v["choices"])
+        else:
+            prior = "log-uniform" if v["log"] else "uniform"
+            dimensions[name] = (Integer if v["integer"] else Real)(
+                v["low"], v["high"], prior, step=v["step"]
+            )
+    return Space(dimensions)
+
+
+def differences(old: Any, new: Any, place: str = "") -> Iterator[str]:
+    """A phrase for each way in which two identities differ."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key in old | new:
+            inner = f"{place}.{key}" if place else key
+            if key in old and key in new:
+                yield from differences(old[key], new[key], inner)
+            else:
+                yield f"{inner} was {'removed' if key in old else 'added'}"
+    elif old != new:
+        is_digest = isinstance(old, str) and old.startswith("sha256:")
+        yield f"{place} was edited" if is_digest else f"{place} was {old!r} and is now {new!r}"
+
+
+def changed(path: object, old: Any, new: Any, advice: str) -> StudyChangedError:
+    found = list(differences(old, new))
+    listed = "; ".join(found[:6]) + f"; and {len(found) - 6} more" * (len(found) > 6)
+    return StudyChangedError(
+        f"the problem has changed since {path} was written: {listed}. {advice}"
+    )

@@ -1,0 +1,305 @@
+"""An optimizer whose every ask and tell is a transaction on a study file."""
+
+import json
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from asktell.core.arrays import Array
+from asktell.core.description import describe
+from asktell.core.history import Evaluations
+from asktell.core.index import fingerprints
+from asktell.core.matching import match
+from asktell.core.optimizer import BaseOptimizer
+from asktell.core.pending import Lot
+from asktell.core.point import Point
+from asktell.core.told import read_told
+from asktell.storage import codec, owners
+from asktell.storage.database import Database, StoredRows, StudyWarning
+from asktell.storage.identity import changed, differences, problem_identity
+
+if TYPE_CHECKING:
+    from scipy.optimize import OptimizeResult
+
+# Raise this when a state keeps its fields but changes its meaning; saved ones are then rebuilt.
+STATE_VERSION = 1
+
+
+@dataclass(frozen=True)
+class StudyLocation:
+    """A study file, and what besides the optimizer's arguments defines its problem."""
+
+    path: Path
+    context: Mapping[str, Any] = field(default_factory=dict)
+    advice: str = "Use another storage path for the new problem."
+
+
+class StorableOptimizer(BaseOptimizer):
+    """Mirrors the record in a database, and first catches up with what other processes wrote.
+
+    A copy or a pickle is detached: it continues identically, in memory.
+    """
+
+    _database: Database | None = None
+    _owner: str | None = None
+
+    def _open(self, storage: Any) -> None:
+        location = storage if isinstance(storage, StudyLocation) else StudyLocation(Path(storage))
+        recipe = self._recipe
+        self._identity = problem_identity(
+            self.space, recipe.limits, recipe.maximize, location.context
+        )
+        self._advice = location.advice
+        self._database = database = Database(location.path.absolute())
+        self._version: int | None = None  # of the file, as last read
+        self._saved_search: bytes | None = None  # the state that memory agrees with
+        self._is_torn = False  # memory was changed by a transaction that did not commit
+        self._forgets = False
+        with database.transaction(write=False):
+            meta = database.meta()
+        if "problem" not in meta:
+            with database.transaction():
+                if "problem" not in database.meta():
+                    database.set_meta(problem=self._identity, seed=self.seed, budget=self.budget)
+                meta = database.meta()
+        self.seed = meta["seed"]
+        self._start_search(self.budget or meta["budget"])
+        with self._in_step(write=False):
+            pass
+
+    def __getstate__(self) -> dict[str, Any]:
+        if self._database:
+            with self._in_step(write=False):
+                self._load_search()
+        return vars(self) | {"_database": None, "_owner": None}
+
+    def close(self) -> None:
+        """Close the storage, if any. Everything is saved already."""
+        if self._database:
+            self._database.close()
+
+    @property
+    def database(self) -> Database | None:
+        return self._database
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """Make several calls on a stored study one step: all of them are kept, or none."""
+        assert self._database
+        try:
+            with self._database.transaction():
+                yield
+        except BaseException:
+            self._is_torn = True
+            raise
+
+    def _reading(self) -> AbstractContextManager[Any]:
+        return self._in_step(write=False) if self._database else nullcontext()
+
+    @contextmanager
+    def _in_step(self, write: bool = True) -> Iterator[Database]:
+        """A transaction during which memory agrees with the file."""
+        database = self._database
+        assert database
+        if not database.close.alive:
+            raise ValueError(f"the storage {database.path} has been closed")
+        with database.transaction(write):
+            if self._is_torn:
+                self._start(self.budget)
+                self._version, self._saved_search, self._forgets = None, None, False
+            if self._version != (version := database.version()):
+                self._is_torn = True
+                self._catch_up(database)
+                self._version = version
+            self._is_torn = False
+            yield database
+        self._is_torn = False
+
+    def _catch_up(self, database: Database) -> None:
+        ledger, meta = self._ledger, database.meta()
+        if meta.get("problem") != self._identity:
+            raise changed(database.path.name, meta.get("problem", {}), self._identity, self._advice)
+        rows = database.evaluations(len(self.space), len(ledger.history))
+        if rows.ids:
+            keys = fingerprints(rows.designs)
+            asked = keys.copy()
+            for i, design in rows.asked.items():
+                asked[i] = fingerprints(design[None])[0]
+            listed = keys.tolist()
+            is_simple = not (rows.asked or ledger.history.index.has_any(keys, listed))
+            responses = rows.responses
+            if ledger.limits and responses.shape[1] != len(ledger.limits):
+                responses = np.full((len(keys), len(ledger.limits)), np.nan)
+            is_simple = is_simple and len(set(listed)) == len(listed)
+            ledger.record(
+                Evaluations(
+                    rows.ids,
+                    rows.designs,
+                    rows.objective,
+                    responses,
+                    listed,
+                    asked.tolist(),
+                    is_simple,
+                )
+            )
+        ids, designs = database.pending(len(self.space))
+        if gone := ledger.pending.by_id.keys() - set(ids):
+            self._release(list(gone))
+        new = [i for i, id in enumerate(ids) if id not in ledger.pending.by_id]
+        ledger.pending.add(
+            Lot([ids[i] for i in new], fingerprints(designs[new]).tolist(), designs[new])
+        )
+        ledger.next_id, ledger.last_surprise = meta.get("next_id", 0), meta.get("last_surprise", 0)
+        self._search_is_stale = True
+
+    def _settings(self) -> dict[str, Any]:
+        return {
+            "algorithm": self._recipe.algorithm.label(),
+            "options": describe(dict(self.options)),
+            "constraint handling": describe(self._recipe.handler),
+            "repeats": self._recipe.repeats,
+            "state version": STATE_VERSION,
+        }
+
+    def _load_search(self) -> None:
+        """Take up the saved search. Only asking needs it, so only asking pays for it."""
+        assert self._database
+        saved = self._database.search() if self._search_is_stale else None
+        self._search_is_stale = False
+        if saved is None or saved[1] == self._saved_search:
+            return
+        try:
+            if reason := next(differences(json.loads(saved[0]), self._settings()), None):
+                raise ValueError(reason)
+            self._search.restore(codec.decode(saved[1]))
+        except (ValueError, TypeError) as error:
+            self._start_search(self.budget)
+            warnings.warn(
+                f"the saved search state cannot be used ({error}); continuing from the "
+                f"{len(self._ledger.history)} stored evaluations",
+                StudyWarning,
+                stacklevel=4,
+            )
+        self._saved_search = saved[1]
+
+    def _take(self, count: int | None) -> list[tuple[Array, range]]:
+        if not self._database:
+            return super()._take(count)
+        with self._in_step() as database:
+            if self._remaining() > 0:
+                self._is_torn = True
+                self._load_search()
+            blocks = super()._take(count)
+            for designs, ids in blocks:
+                database.add_pending(ids, designs, self._owner)
+            self._saved_search = codec.encode(self._search.snapshot())
+            database.save_search(json.dumps(self._settings()), self._saved_search)
+            database.set_meta(next_id=self._ledger.next_id, budget=self.budget)
+        return blocks
+
+    def _record(self, x: Any, y: Any, constraints: Any, id: Any, details: Any) -> None:
+        if not self._database:
+            return super()._record(x, y, constraints, id, details)
+        with self._in_step() as database:
+            ledger = self._ledger
+            told = read_told(ledger, x, y, constraints, id)
+            notes = (
+                [details] * len(told.objective) if isinstance(details, Mapping | None) else details
+            )
+            if len(notes) != len(told.objective):
+                raise ValueError(
+                    f"{len(told.objective)} points need as many details, not {len(notes)}"
+                )
+            block, positions = match(ledger, told, self._recipe.repeats)
+            texts = [json.dumps(describe(notes[i])) if notes[i] else None for i in positions]
+            asked = {
+                i: ledger.pending.by_id[id][1]
+                for i, id in enumerate(block.ids)
+                if block.keys[i] != block.asked_keys[i]
+            }
+            rows = StoredRows(
+                list(block.ids), block.designs, block.objective, block.responses, asked, texts
+            )
+            database.add_evaluations(len(ledger.history), rows)
+            self._is_torn = True
+            ledger.record(block)
+            if not block.all_new:
+                database.set_meta(next_id=ledger.next_id, last_surprise=ledger.last_surprise)
+
+    def reserve(self, points: Any) -> list[Point]:
+        """Make points of your own pending, as if asked, and return those that were new."""
+        if not (self._database and len(points)):
+            return super().reserve(points)
+        with self._in_step() as database:
+            self._is_torn = True
+            new, ledger = super().reserve(points), self._ledger
+            database.add_pending([point.id for point in new], self.space.read(new), self._owner)
+            database.set_meta(next_id=ledger.next_id, last_surprise=ledger.last_surprise)
+        return new
+
+    def cancel(self, point: Point | int) -> None:
+        """Withdraw a pending point, or id, that will never be told. Its budget is free again."""
+        if not self._database:
+            return super().cancel(point)
+        with self._in_step() as database:
+            self._is_torn = True
+            super().cancel(point)
+            database.remove_pending([point.id if isinstance(point, Point) else int(point)])
+
+    @property
+    def pending(self) -> list[Point]:
+        """The points handed out and not yet told, oldest first."""
+        with self._reading():
+            return super().pending
+
+    @property
+    def done(self) -> bool:
+        """Whether the budget or a finite space is used up. Some points may still be pending."""
+        if not self._database:
+            return super().done
+        with self._reading():
+            return super().done
+
+    @property
+    def state(self) -> Any:
+        """A copy of the algorithm's state, up to date with every result told."""
+        with self._reading():
+            if self._database:
+                self._load_search()
+            return super().state
+
+    def get_result(self) -> "OptimizeResult":
+        """The best feasible evaluation, or else the least violating one, with the history."""
+        with self._reading():
+            return super().get_result()
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """While this lasts, points asked here are marked as being run by this process."""
+        if not self._database:
+            yield
+            return
+        with owners.ownership(self._database.path) as self._owner:
+            try:
+                yield
+            finally:
+                self._owner = None
+
+    def interrupted(self) -> list[Point]:
+        """Take over the stored pending points that no live process is `running`."""
+        if not self._database:
+            return []
+        with self._in_step() as database:
+            rows = database.execute("SELECT id, owner FROM pending").fetchall()
+            dead = {
+                o for o in {owner for _, owner in rows} if not owners.is_alive(database.path, o)
+            }
+            ids = {id for id, owner in rows if owner in dead}
+            for id in ids:
+                database.execute("UPDATE pending SET owner = ? WHERE id = ?", self._owner, id)
+            return [point for point in self.pending if point.id in ids]
