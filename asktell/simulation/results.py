@@ -52,6 +52,11 @@ def _is_rounding(told: float, exact: float) -> bool:
     ) + 1e-7 * abs(exact)
 
 
+def _is_row_of_units(cells: dict[str, Any]) -> bool:
+    words = [str(cell).strip() for cell in cells.values() if cell is not None]
+    return not any(re.match(r"[-+\u2212]?[.,]?\d(?!/)", w) or _FAILURE.fullmatch(w) for w in words)
+
+
 def tell_table(
     study: Study,
     optimizer: Optimizer,
@@ -100,7 +105,13 @@ class _TableReader:
         self._optimizer = optimizer
         names = [*self._space.names, *self._problem.outputs]
         self._sheet = read_sheet(data, ["id", "status", *names], self._lacking, sheet)
-        for name, stated in self._sheet.columns.items():
+        stated_units = list(self._sheet.columns.items())
+        if self._sheet.rows and _is_row_of_units(cells := self._sheet.rows[0][1]):
+            del self._sheet.rows[0]
+            stated_units += [
+                (name, str(cell or "").strip(" ()[]-")) for name, cell in cells.items()
+            ]
+        for name, stated in stated_units:
             unit = self._problem.units.get(name)
             if stated and unit and plain(stated) != plain(unit):
                 raise ValueError(f"column {name!r} is in {stated}, but the study has it in {unit}")

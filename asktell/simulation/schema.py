@@ -153,7 +153,7 @@ def read_study_file(path: Path) -> StudyFile:
         raise ValueError("there is no such study file; `asktell init` writes one")
     if path.stat().st_size > LARGEST_FILE:
         raise ValueError("a study file may have at most 1 MiB")
-    text = decode_text(path.read_bytes())
+    text = decode_text(path.read_bytes()).replace("\xa0", " ").replace("\u200b", "")
     try:
         data = tomllib.loads(text)
     except RecursionError:
@@ -181,7 +181,6 @@ def _syntax_fault(text: str, error: str) -> str:
     line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
     hints = {
         r"[\u2018\u2019\u201c\u201d]": "Use straight quotes.",
-        r"[\xa0\u200b]": "The line has a no-break or invisible space.",
         r'"[^"]*\\': "Put text with backslashes in single quotes.",
         r"=\s*-?\d+,\d": "Write decimals with a point.",
         r"=\s*-?\.\d": "Write a zero before the decimal point.",

@@ -9,11 +9,14 @@ from asktell.storage.decoding import read_number
 from asktell.storage.sheets import Sheet
 
 _SPACING = re.compile(r"(?<=[0-9])[ '\xa0\u2009\u202f\u2019](?=[0-9]{3}(?![0-9]))")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _OTHER = {".": ",", ",": "."}
 
 
 def _tidied(cell: str) -> str:
-    text = cell.strip(" \t\xa0\u200b").replace("\u2212", "-").removeprefix("'")
+    text = (
+        cell.translate(_FULL_WIDTH).strip(" \t\xa0\u200b").replace("\u2212", "-").removeprefix("'")
+    )
     return _SPACING.sub("", text[2:-1] if re.fullmatch(r'=".*"', text) else text)
 
 

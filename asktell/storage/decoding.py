@@ -30,11 +30,19 @@ def wide_encoding(start: bytes) -> str | None:
 def decode_text(data: bytes, fallback: str = "cp1252") -> str:
     """The text of a file with Unix line ends: Unicode if it reads as such, else a code page."""
     encoding = wide_encoding(data)
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        text = data.decode(encoding or fallback, "replace")
+    if encoding and encoding != "utf-8":
+        text = data.decode(encoding, "replace")
+    else:
+        # Line by line, so that one line pasted from elsewhere does not spoil the others.
+        text = "".join(_line(line, fallback) for line in data.splitlines(keepends=True))
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\0\x1a")
+
+
+def _line(line: bytes, fallback: str) -> str:
+    try:
+        return line.decode("utf-8")
+    except UnicodeDecodeError:
+        return line.decode(fallback, "replace")
 
 
 def read_number(text: str) -> float | None:

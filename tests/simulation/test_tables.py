@@ -77,6 +77,7 @@ FORMS = {
     "rounded": lambda r: (
         [r[0]] + [[a, f"{float(b):.1f}", f"{float(c):.2f}", *d] for a, b, c, *d in r[1:]]
     ),
+    "units row": lambda r: [r[0], ["", "mm", "in", "-", "[kg]", "MPa"], *r[1:]],
     "ids only": lambda r: [[row[0], *row[-2:]] for row in r],
     "no ids": lambda r: [row[1:] for row in r],
     "concatenated": lambda r: r + r,
