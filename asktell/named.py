@@ -102,5 +102,9 @@ class MRFO(NamedOptimizer, algorithm="mrfo"):
     pass
 
 
+class TrustRegion(NamedOptimizer, algorithm="trust-region"):
+    pass
+
+
 class RandomSearch(NamedOptimizer, algorithm="random"):
     pass

@@ -16,6 +16,7 @@ from asktell.algorithms.registry import register
 from asktell.algorithms.sma import SlimeMould
 from asktell.algorithms.soa import Seagulls
 from asktell.algorithms.ssa import SalpSwarm
+from asktell.algorithms.trust_region.method import ModelTrustRegion
 from asktell.algorithms.vcs import VirusColonySearch
 
 register(
@@ -34,5 +35,6 @@ register(
     SlimeMould,
     SalpSwarm,
     MantaRays,
+    ModelTrustRegion,
     UniformSampling,
 )

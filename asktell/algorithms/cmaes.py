@@ -122,8 +122,6 @@ class CovarianceMatrixAdaptation(Algorithm[CMAState, CMAOptions]):
         self._keep_grids_alive(state)
         best, median = keys[order[0]], keys[order[size // 2]]
         state.records.append([float(v) for v in (best.real, best.imag, median.real, median.imag)])
-        if self.has_converged(state):
-            vars(state).update(vars(self.restart(state)))
 
     def _within_reach(self, state: CMAState, guests: Scored) -> Array:
         """Guests' genes, with steps cut to a length that the distribution could have drawn."""
@@ -150,7 +148,7 @@ class CovarianceMatrixAdaptation(Algorithm[CMAState, CMAOptions]):
             gaussian.covariance *= stretch * stretch[:, None]
             gaussian.decompose()
 
-    def has_converged(self, state: CMAState) -> bool:
+    def has_collapsed(self, state: CMAState) -> bool:
         gaussian, records = state.gaussian, state.records
         n, size = self.task.dimension, len(state.rates.weights)
         if not 1e-14 < gaussian.reach < 1e3 or gaussian.lengths[-1] > 1e9 * gaussian.lengths[0]:
@@ -159,7 +157,7 @@ class CovarianceMatrixAdaptation(Algorithm[CMAState, CMAOptions]):
         if gaussian.updates % 5 or len(records) < window:
             return False
         recent = np.array(records[-window:])[:, :2]
-        if (np.ptp(recent, axis=0) <= 1e-13 * abs(recent).max(axis=0)).all():
+        if (np.ptp(recent, axis=0) <= 1e-12 * abs(recent).max(axis=0)).all():
             return True
         patience = 120 + 30 * n // size
         del records[:-patience]

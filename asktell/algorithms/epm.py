@@ -112,6 +112,8 @@ class Ensemble(Algorithm[EPMState, EPMOptions]):
                 rows = slice(row, row := row + count)
                 state.latest[m] = results[rows]
                 self.members[m].update(state.members[m], results[rows].copy(), notes[rows, :width])
+                if not self._moves(m) and self.members[m].has_collapsed(state.members[m]):
+                    state.members[m] = self.members[m].restart(state.members[m])
             state.busy = [m for m in state.busy if self._moves(m) and state.members[m].phase]
             if state.busy:
                 return

@@ -25,6 +25,7 @@ class PopulationState(State):
     born: int  # evaluations spent when the schedule began
     iteration: int = 0  # the one under way; 0 until the first population is scored
     phase: int = 0
+    lifetime: int = 0  # evaluations that the schedule spans; 0 for all that are left
 
 
 S = TypeVar("S", bound=PopulationState)
@@ -51,6 +52,8 @@ class PopulationAlgorithm(Algorithm[S, O]):
 
     def progress(self, state: S) -> float:
         """t / T of the papers: the share of the budget used."""
+        if state.lifetime:
+            return min((self.task.spent - state.born) / state.lifetime, 1.0)
         return self.task.progress(state.born)
 
     def start(self) -> S:

@@ -123,3 +123,13 @@ class Limits:
         """A phrase for each limit that one row of responses breaks."""
         sources = self._source[self.excess(response[None])[0] > 0]
         return [f"{self.constraints[i].describe()} (it is {response[i]:.9g})" for i in sources]
+
+    def conflict(self, responses: Array) -> list[str]:
+        """Limits that no row meets together, though some row meets any smaller set of them."""
+        broken = self.excess(responses) > 0
+        needed = list(range(self.sides))
+        for side in range(self.sides):
+            others = [each for each in needed if each != side]
+            if broken[:, others].any(axis=1).all():
+                needed = others
+        return list(dict.fromkeys(self.names[i] for i in self._source[needed]))

@@ -135,7 +135,7 @@ class BaseOptimizer:
     @property
     def is_unused(self) -> bool:
         """Whether nothing is evaluated or pending."""
-        return not self._ledger.committed
+        return self._task.is_unused
 
     @property
     def state(self) -> Any:
@@ -261,7 +261,7 @@ class BaseOptimizer:
 
     def get_result(self) -> "OptimizeResult":
         """The best feasible evaluation, or else the least violating one, with the history."""
-        return self._results.build()
+        return self._results.final()
 
     def run(self, func: Callable[[Any], Any], n_iter: int = 1) -> "OptimizeResult":
         """Ask, evaluate `func` and tell, `n_iter` times or until done."""

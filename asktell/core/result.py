@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from asktell.core.arrays import Array, Rows
+from asktell.core.errors import unknown
 from asktell.core.ledger import Best, Ledger
 from asktell.core.point import Point
 from asktell.core.space import Space
@@ -20,7 +21,7 @@ class PointList(Sequence[Any]):
     """The first `length` evaluated points, read like a list and converted on demand."""
 
     def __init__(self, space: Space, designs: Rows, length: int) -> None:
-        self._space, self._designs, self._length = space, designs, length
+        self.space, self._designs, self._length = space, designs, length
 
     def __len__(self) -> int:
         return self._length
@@ -28,14 +29,20 @@ class PointList(Sequence[Any]):
     def __getitem__(self, index: Any) -> Any:
         rows = range(self._length)[index]
         if isinstance(rows, range):
-            return [self._space.values(self._designs[row]) for row in rows]
-        return self._space.values(self._designs[rows])
+            return [self.space.values(self._designs[row]) for row in rows]
+        return self.space.values(self._designs[rows])
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sequence) and self[:] == list(other)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
-        return np.asarray(self._space.table(self._designs.take(np.arange(len(self)))), dtype)
+        return np.asarray(self.space.table(self._designs.take(np.arange(len(self)))), dtype)
+
+    def column(self, name: str) -> Array:
+        """One variable's history as numbers; a choice that is no number gives its position."""
+        if name not in self.space.names:
+            raise ValueError(unknown("variable", name, self.space.names))
+        return self._designs.take(np.arange(len(self)))[:, self.space.names.index(name)]
 
     def __repr__(self) -> str:
         return repr(self[:]) if len(self) <= 5 else f"<{len(self)} points>"
@@ -77,6 +84,18 @@ class ResultBuilder:
         result["violations"] = history.violation.frozen(shown)
         return result
 
+    def final(self) -> "OptimizeResult":
+        """The result with what takes a pass over the history: which limits are in conflict."""
+        result, limits = self.build(), self._ledger.limits
+        if limits and result.x is not None and not result.feasible:
+            history = self._ledger.history
+            names = limits.conflict(
+                history.responses.take(np.flatnonzero(np.isfinite(history.objective.values)))
+            )
+            if len(names) > 1:
+                result["message"] += f" No design met {' and '.join(names)} together."
+        return result
+
     def _describe(self, best: Best | None) -> dict[str, Any]:
         ledger = self._ledger
         violation = best.rank[0] if best else math.inf
@@ -92,6 +111,7 @@ class ResultBuilder:
             "fun": best.objective if best else math.nan,
             "feasible": violation == 0,
             "constraints": best.responses.tolist() if best else [],
+            "constraint_names": tuple(ledger.limits.names if ledger.limits else ()),
             "violation": violation,
             "success": violation == 0,
             "message": message,

@@ -17,6 +17,7 @@ class KnownConstraints(ABC):
     """A `space_constraint` that also says by how much, so that a search can follow its edge."""
 
     names: list[str]
+    columns: list[int]  # where they also stand among the told constraints, if they do
 
     @abstractmethod
     def excess(self, designs: Array) -> Array:

@@ -71,7 +71,7 @@ class Supply:
     def exhaustion(self) -> ExhaustedError:
         if not self._task.rule:
             return ExhaustedError("the space is used up: every design is evaluated or pending")
-        if (known := self._task.rule.known) and not self._task.spent + len(self._task.pending()):
+        if (known := self._task.rule.known) and self._task.is_unused:
             space = self._task.space
             sample = space.low + self._task.span * np.random.default_rng(0).random(
                 (2000, len(space.low))

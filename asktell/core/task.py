@@ -79,9 +79,14 @@ class Task:
             np.minimum(x, self.ceiling, out=x)
         return x if least == least else np.where(np.isnan(x), self.uniform(len(x)), x)
 
-    def pending(self) -> Array:
-        """The designs handed out and not yet told."""
-        return self._ledger.pending.designs()
+    def is_pending(self, key: int) -> bool:
+        """Whether the design with this fingerprint is handed out and not yet told."""
+        return key in self._ledger.pending.by_key
+
+    @property
+    def is_unused(self) -> bool:
+        """Whether nothing is evaluated or pending."""
+        return not self._ledger.committed
 
     def is_new(self, designs: Array) -> Array:
         """Which designs are neither evaluated nor pending."""

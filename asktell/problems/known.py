@@ -12,6 +12,7 @@ class FormulaRule(KnownConstraints):
     def __init__(self, problem: Problem, sides: list[Side]) -> None:
         self._problem, self._sides = problem, sides
         self._program = problem.program(side_terms(sides))
+        self.columns = [problem.sides.index(side) for side in sides]
         self.names = [side.constraint for side in sides]
 
     @classmethod

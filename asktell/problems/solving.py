@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from asktell.algorithms.registry import resolve
 from asktell.loop import minimize
 from asktell.problems.problem import Problem
 
@@ -9,8 +10,9 @@ if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
 
-def default_budget(problem: Problem) -> int:
-    return 15_000 * len(problem.dimensions)
+def default_budget(problem: Problem, algorithm: Any) -> int:
+    is_frugal = resolve(algorithm).label() in ("auto", "trust-region")
+    return (50 if is_frugal else 15_000) * len(problem.dimensions)
 
 
 def solve(
@@ -23,7 +25,7 @@ def solve(
     problem : Problem
     algorithm : str
     budget : int, optional
-        By default 15,000 evaluations per variable.
+        By default 50 evaluations per variable for the model-based algorithms, else 15,000.
     **arguments
         As in `asktell.minimize`: `random_state`, `constraint_handling`, options, ...
     """
@@ -33,7 +35,7 @@ def solve(
         problem.evaluate,
         problem.dimensions,
         algorithm,
-        budget=default_budget(problem) if budget is None else budget,
+        budget=default_budget(problem, algorithm) if budget is None else budget,
         constraints=problem.constraints,
         maximize=problem.maximize,
         **{

@@ -185,7 +185,7 @@ class Study:
             if self.simulator
             else None
             if problem.outputs
-            else default_budget(problem)
+            else default_budget(problem, algorithm)
         )
         arguments: dict[str, Any] = {
             "budget": settings.budget or fallback,

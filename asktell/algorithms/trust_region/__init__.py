@@ -1,0 +1,1 @@
+"""A trust-region method on one model per response. docs/trust-region.md gives the method."""

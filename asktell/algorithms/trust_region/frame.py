@@ -1,0 +1,112 @@
+"""The coordinates in which the trust region is a cube."""
+
+import numpy as np
+
+from asktell.core.arrays import Array
+from asktell.core.grid import Grid
+from asktell.core.space import Space
+
+_FLOOR = 3e-3  # of the upper bound: below this, a positive variable is measured linearly
+_FOLDS_PER_UNIT = 3.0
+
+
+class Frame:
+    """Places: one number per free variable, from 0 to `top`, whatever the variable's units.
+
+    A step in a positive variable is measured against its size, as engineers do, so its place is
+    a logarithm. Catalogues are placed by value. An unordered choice keeps its position.
+    """
+
+    def __init__(self, space: Space) -> None:
+        self._space, free = space, space.free
+        self.grids: dict[int, Grid] = {
+            i: space.grids[j] for i, j in enumerate(free) if j in space.grids
+        }
+        self.labelled = [i for i, j in enumerate(free) if j in space.labelled]
+        self.stepped = [i for i in self.grids if i not in self.labelled]
+        self.ordered = np.array([j not in space.labelled for j in free], bool)
+        self.continuous = space.continuous[free]
+        self._least, most = space.least[free], space.most[free]
+        self._span = most - self._least
+        positive = (self._least >= 0) & self.ordered
+        is_log = np.isin(free, space.logarithmic)
+        self._base = np.where(is_log, self._least, np.maximum(self._least, _FLOOR * abs(most)))
+        folds = np.where(positive, np.log1p(self._span / np.where(positive, self._base, 1)), 0)
+        self.bend = np.minimum(folds, np.where(is_log, np.inf, _FOLDS_PER_UNIT))  # e-folds per unit
+        self._bent = self.bend > 0
+        self._divisor = np.where(self._bent, self.bend, 1)
+        self._unit = np.where(self.ordered, self._span, 1)
+        self.top = self._place_of(most)
+
+    def _place_of(self, values: Array) -> Array:
+        offset = np.maximum(values - self._least, 0)
+        return np.where(
+            self._bent,
+            np.log1p(offset / np.where(self._bent, self._base, 1)) / self._divisor,
+            offset / self._unit,
+        )
+
+    def _value_at(self, places: Array) -> Array:
+        return self._least + np.where(
+            self._bent, self._base * np.expm1(self.bend * places), self._unit * places
+        )
+
+    def stretch(self, place: Array) -> Array:
+        """The change of place per unit of each variable."""
+        return 1 / np.where(
+            self._bent, self._divisor * self._base * np.exp(self.bend * place), self._unit
+        )
+
+    def places(self, coordinates: Array) -> Array:
+        return self.places_of_designs(self._space.decode(coordinates))
+
+    def places_of_designs(self, designs: Array) -> Array:
+        return self._place_of(designs[:, self._space.free])
+
+    def designs(self, places: Array) -> Array:
+        """Designs, not rounded to any grid."""
+        designs = np.tile(self._space.least, (len(places), 1))
+        values = np.where(
+            places >= self.top, self._space.most[self._space.free], self._value_at(places)
+        )
+        designs[:, self._space.free] = values
+        return designs
+
+    def coordinates(self, places: Array) -> Array:
+        return self._space.encode(self.designs(np.clip(places, 0, self.top)))
+
+    def allowed_designs(self, places: Array) -> Array:
+        """The designs that would be handed out."""
+        return self._space.decode(self.coordinates(places))
+
+    def snapped(self, places: Array) -> Array:
+        return self.places_of_designs(self.allowed_designs(places))
+
+    def levels_near(self, i: int, place: float, reach: int) -> Array:
+        """The places of variable i's nearest grid value and of `reach` more on each side."""
+        grid = self.grids[i]
+        nearest = int(grid.level(self._value_at(np.full(len(self.top), place))[i]))
+        levels = np.arange(max(nearest - reach, 0), min(nearest + reach + 1, grid.count))
+        return self._place_of(grid.value(levels)[:, None])[:, i]
+
+    def spacing(self, place: Array) -> Array:
+        """The distance to the farther neighbouring grid value, per stepped variable; else zero."""
+        spacing = np.zeros(len(place))
+        for i in self.stepped:
+            spacing[i] = abs(self.levels_near(i, place[i], 1) - place[i]).max() * (1 + 1e-9)
+        return spacing
+
+    def distances(self, places: Array, centre: Array) -> Array:
+        gaps = abs(places - centre)
+        gaps[:, self.labelled] = 0.5 * (gaps[:, self.labelled] > 0.5)
+        return np.sqrt((gaps * gaps).sum(axis=1))
+
+    def indicators(self, places: Array, centre: Array) -> Array:
+        """A column for each unordered choice that differs from the centre's."""
+        columns = [
+            0.5 * (np.rint(places[:, i]) == k)
+            for i in self.labelled
+            for k in range(self.grids[i].count)
+            if k != round(centre[i])
+        ]
+        return np.array(columns).reshape(-1, len(places)).T

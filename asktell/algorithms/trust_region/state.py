@@ -1,0 +1,75 @@
+"""What the trust-region method remembers."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from asktell.algorithms.trust_region.warp import Warp
+from asktell.core.arrays import Array
+from asktell.core.scored import Scored
+from asktell.core.state import State
+
+
+@dataclass
+class Merit(State):
+    """One number for an objective and its constraints: an exact penalty on warped values."""
+
+    columns: list[int]  # of g
+    warp: Warp
+    response: Array
+    sign: Array
+    threshold: Array
+    weight: Array
+
+    def of_warped(self, warped: Array) -> Array:
+        excess = np.maximum(self.sign * (warped[..., self.response] - self.threshold), 0)
+        return warped[..., 0] + excess @ self.weight
+
+    def __call__(self, scored: Scored) -> Array:
+        return self.of_warped(self.warp(np.column_stack([scored.f, scored.g[:, self.columns]])))
+
+
+@dataclass
+class Flight(State):
+    """A proposal whose result has not come yet."""
+
+    place: Array
+    kind: str  # "sample", "step", "geometry", or "jump" to a new centre
+    descent: int
+    length: float = 0.0
+    merit: Merit | None = None
+    origin: float = 0.0  # the centre's merit
+    gain: float = 0.0  # as predicted
+    key: int = 0  # the fingerprint of its design
+    version: int = 0  # results seen when it was proposed
+
+
+@dataclass
+class TrustState(State):
+    """Rows of `Scored` hold places, not coordinates."""
+
+    archive: Scored
+    plan: Array  # starting points yet to be proposed
+    centre: Scored | None = None
+    best: Scored | None = None
+    merit: Merit | None = None
+    radius: float = 0.0
+    flights: list[Flight] = field(default_factory=list)
+    ends: Array = field(default_factory=lambda: np.zeros(0))  # where past descents stopped
+    seen: int = 0
+    proposals: int = 0
+    last_failure: int = -99
+    failures_in_a_row: int = 0
+    doubts: int = 0  # poor steps in a row
+    is_repaired: bool = False  # whether the geometry has been looked at since the last step
+    descent: int = 0
+    checkpoint: Scored | None = None
+    checkpoint_seen: int = 0
+    is_over: bool = False  # the descent has ended, and the next proposal begins another
+    misses: int = 0  # poor steps at a tiny radius, in this descent
+    polishes: int = 0  # descents yet to be made from the best itself
+    is_polishing: bool = False
+    roughness: float = 0.0  # how far from the best the rough descent ended
+    hops: int = 0  # to neighbouring grid points, since the best last improved
+    fruitless: int = 0  # descents from new starts, since the best last improved
+    record: Scored | None = None  # the best when the last descent ended

@@ -1,0 +1,158 @@
+import numpy as np
+import pytest
+
+import asktell
+import engineering
+from asktell import Categorical, Constraint, Integer, Real, minimize
+from asktell.algorithms.trust_region.frame import Frame
+from asktell.algorithms.trust_region.surrogate import Surrogate
+from asktell.core.space import Space
+
+TARGETS = {
+    "pressure-vessel-continuous": 45,
+    "pressure-vessel": 150,
+    "spring": 50,
+    "welded-beam": 55,
+    "three-bar-truss": 18,
+}
+
+
+def until(target):
+    return lambda result: result.feasible and result.fun <= target
+
+
+@pytest.mark.parametrize("name", TARGETS)
+def test_the_design_problems_take_tens_of_evaluations(name):
+    problem = engineering.get(name)
+    stop = until(problem.best_known.fun * (1 + 1e-6))
+    results = [
+        engineering.solve(problem, budget=400, random_state=s, callback=stop) for s in range(5)
+    ]
+    assert all(map(stop, results))
+    assert np.median([result.nfev for result in results]) <= TARGETS[name]
+
+
+def test_models_find_the_transforms_and_have_true_gradients():
+    frame, rng = Frame(Space([(0.5, 9.0)] * 3)), np.random.default_rng(0)
+
+    def responses(places):
+        x = frame.designs(places)
+        return np.column_stack([x @ [1, 2, 3], x[:, 0] ** 3 / x[:, 1] - 7, (1 / x).sum(axis=1)])
+
+    centre, *others, test = rng.uniform(0.2, 0.8, (14, 3))
+    own, others = responses(centre[None])[0], np.array(others)
+    model = Surrogate(frame, centre, own, others, responses(others), own[None])
+    values, gradients = model(test)
+    assert model.warp.inverse(values) == pytest.approx(responses(test[None])[0], rel=0.02)
+    differences = [
+        (model(test + step)[0] - model(test - step)[0]) / 2e-6 for step in 1e-6 * np.eye(3)
+    ]
+    assert gradients == pytest.approx(np.transpose(differences), rel=1e-5, abs=1e-6)
+
+
+def test_an_equality():
+    limit = [Constraint("radius", equals=2, tol=1e-7)]
+    result = minimize(
+        lambda x: (sum(x), [np.hypot(*x)]),
+        [(-3.0, 3.0)] * 2,
+        budget=50,
+        constraints=limit,
+        random_state=0,
+    )
+    assert result.feasible and result.fun == pytest.approx(-np.sqrt(8), abs=1e-6)
+
+
+def test_the_grid_is_searched_not_rounded():
+    def func(x):  # the relaxed optimum is (2.25, 3.75); its neighbours are worse or infeasible
+        return -5 * x[0] - 8 * x[1] + (x[2] - x[0]) ** 2, [
+            x[0] + x[1] - 6,
+            5 * x[0] + 9 * x[1] - 45,
+        ]
+
+    result = minimize(func, [Integer(0, 9), Integer(0, 9), Real(-1, 5)], budget=70, random_state=0)
+    assert result.x[:2] == [0, 5] and result.fun == pytest.approx(-40, abs=1e-5)
+
+
+def test_an_unordered_choice():
+    materials = {
+        "steel": (7.8, 250),
+        "aluminium": (2.7, 120),
+        "titanium": (4.5, 800),
+        "oak": (0.6, 8),
+    }
+
+    def beam(x):
+        density, strength = materials[x[2]]
+        return density * x[0] * x[1], [6e6 / (x[0] * x[1] ** 2) - strength, x[1] - 4 * x[0]]
+
+    best = 18 * (6e6 / 800 / 16) ** (2 / 3)
+    space = [Real(5, 80), Real(5, 200), Categorical(list(materials))]
+    result = minimize(beam, space, budget=90, random_state=0, callback=until(best * (1 + 1e-6)))
+    assert result.x[2] == "titanium" and result.fun == pytest.approx(best, rel=1e-6)
+
+
+def test_an_optimum_on_the_edge_of_the_space_constraint():
+    result = minimize(
+        sum, [(0.1, 5.0)] * 3, budget=30, random_state=0, space_constraint=lambda x: np.prod(x) >= 8
+    )
+    assert result.fun == pytest.approx(6, rel=1e-6)
+
+
+def test_an_optimum_on_the_edge_of_a_region_that_fails():
+    result = minimize(
+        lambda x: None if sum(x) < 2 else x[0] ** 2 + x[1] ** 2,
+        [(-3.0, 3.0)] * 2,
+        budget=80,
+        random_state=0,
+    )
+    assert result.fun == pytest.approx(2, rel=1e-2)
+
+
+def test_noise_and_chance_crashes():
+    beam, rng = engineering.welded_beam(), np.random.default_rng(0)
+
+    def simulate(x):
+        f, g = beam(x)
+        return (
+            None
+            if rng.random() < 0.15
+            else (f * rng.normal(1, 1e-4), g + rng.normal(size=7) * [1, 3, 0, 0, 0, 0, 1])
+        )
+
+    assert beam(minimize(simulate, beam.dimensions, budget=60, random_state=0).x)[
+        0
+    ] == pytest.approx(1.72485, rel=2e-3)
+
+
+def test_earlier_results_and_four_workers_each_save_rounds():
+    beam = engineering.welded_beam()
+
+    def rounds(workers, earlier=()):
+        opt, count = asktell.Optimizer(beam.dimensions, random_state=1), 0
+        for x in earlier:
+            opt.tell(x, *beam(x))
+        while not until(1.724854)(opt.get_result()):
+            x, count = opt.ask(workers), count + 1
+            opt.tell(x, *beam(x))
+        return count
+
+    lighter = engineering.solve(engineering.welded_beam(load=5500), budget=20, random_state=0)
+    assert max(rounds(4), rounds(1, lighter.x_iters)) <= rounds(1) / 2
+
+
+def test_auto_hands_a_rugged_problem_to_the_populations():
+    function = asktell.Function("rastrigin", 4, shift=True)
+    opt, stages = asktell.Optimizer(function.dimensions, budget=12_000, random_state=0), []
+    while not opt.done:
+        x = opt.ask_batch()
+        result = opt.tell(x, function(x))
+        stages.append(opt.state.stage)
+    assert list(dict.fromkeys(stages)) == ["trust-region", "cma-es", "l-shade"]
+    assert stages.count("trust-region") < 200 and result.fun < 1e-6
+
+
+def test_auto_skips_the_models_in_many_dimensions():
+    assert [asktell.Optimizer([(0.0, 1.0)] * n).state.stage for n in (30, 400)] == [
+        "cma-es",
+        "l-shade",
+    ]
