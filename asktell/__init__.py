@@ -30,6 +30,7 @@ from asktell.named import (
     VCS,
     CuckooSearch,
     RandomSearch,
+    TrustRegion,
 )
 from asktell.optimizer import Optimizer
 from asktell.storage.database import StorageError, StudyWarning
@@ -38,9 +39,11 @@ from asktell.storage.identity import StudyChangedError
 if TYPE_CHECKING:
     from asktell.analysis.experiment import compare
     from asktell.problems.functions import Function, list_functions
+    from asktell.problems.problem import Problem
 
 # These need scipy.stats or SymPy, so they are loaded on first use.
 _LAZY = {
+    "Problem": "problems.problem",
     "compare": "analysis.experiment",
     "Function": "problems.functions",
     "list_functions": "problems.functions",
@@ -86,6 +89,7 @@ __all__ = [
     "PopulationAlgorithm",
     "PopulationOptions",
     "PopulationState",
+    "Problem",
     "Proposal",
     "RandomSearch",
     "Real",
@@ -94,6 +98,7 @@ __all__ = [
     "StorageError",
     "StudyChangedError",
     "StudyWarning",
+    "TrustRegion",
     "compare",
     "list_algorithms",
     "list_functions",

@@ -1,5 +1,23 @@
 """Every plot: each takes `ax=` and returns matplotlib axes. Needs the extra `plot`."""
 
 from asktell.analysis.comparison_plots import plot_boxes, plot_curves, plot_strategies
+from asktell.analysis.design_plots import (
+    plot_convergence,
+    plot_margins,
+    plot_region,
+    plot_shadow_prices,
+    plot_sweep,
+    plot_variable,
+)
 
-__all__ = ["plot_boxes", "plot_curves", "plot_strategies"]
+__all__ = [
+    "plot_boxes",
+    "plot_convergence",
+    "plot_curves",
+    "plot_margins",
+    "plot_region",
+    "plot_shadow_prices",
+    "plot_strategies",
+    "plot_sweep",
+    "plot_variable",
+]

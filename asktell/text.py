@@ -1,6 +1,7 @@
-"""Tables as text, CSV, Markdown and LaTeX. In each, a user's text stays text."""
+"""Tables as text, CSV, Markdown, LaTeX and HTML. In each, a user's text stays text."""
 
 import csv
+import html
 import io
 import re
 from collections.abc import Iterable, Sequence
@@ -9,13 +10,23 @@ from typing import Any
 
 from asktell.core.errors import unknown
 
-FORMATS = {"text": "txt", "csv": "csv", "markdown": "md", "latex": "tex"}  # and file endings
+FORMATS = {
+    "text": "txt",
+    "csv": "csv",
+    "markdown": "md",
+    "latex": "tex",
+    "html": "html",
+}  # and file endings
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {c: f"\\{c}" for c in "&%$#_{}"} | {c: f"${c}$" for c in "<>|"} | {"[": "{[}"}
 
 
+class Exact(float):
+    """A number that tables show with every digit."""
+
+
 def figure(value: Any, digits: int = 7) -> str:
-    if isinstance(value, float):
+    if isinstance(value, float) and not isinstance(value, Exact):
         return f"{value:.{digits}g}"
     return "" if value is None else str(value)
 
@@ -59,7 +70,7 @@ class Table:
     caption: str = ""
 
     def render(self, format: str = "text") -> str:
-        """The table as "text", "csv", "markdown" or "latex". CSV keeps every digit."""
+        """The table as "text", "csv", "markdown", "latex" or "html". CSV keeps every digit."""
         if format not in FORMATS:
             raise ValueError(unknown("table format", format, FORMATS))
         rows = [self.header, *self.rows]
@@ -67,6 +78,14 @@ class Table:
             return csv_text(rows)
         if format == "text":
             return f"{self.caption}\n{text_table(rows)}".lstrip("\n")
+        if format == "html":
+            tags = ["th", *["td"] * len(self.rows)]
+            lines = [
+                "".join(f"<{t}>{html.escape(figure(v))}</{t}>" for v in row)
+                for t, row in zip(tags, rows, strict=True)
+            ]
+            caption = f"<caption>{html.escape(self.caption)}</caption>" * bool(self.caption)
+            return f"<table>{caption}{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
         escape = _markdown if format == "markdown" else _latex
         cells = [[escape(figure(value)) for value in row] for row in rows]
         if format == "markdown":
@@ -84,8 +103,8 @@ class Table:
     def __str__(self) -> str:
         return self.render()
 
-    def _repr_markdown_(self) -> str:
-        return self.render("markdown")
+    def _repr_html_(self) -> str:
+        return self.render("html")
 
 
 def _markdown(text: str) -> str:

@@ -1,6 +1,10 @@
 """Classic engineering design problems, and tools to solve and review a design."""
 
 from asktell import AdaptivePenalty, EpsilonLevel, FeasibilityRules, Penalty
+from asktell.analysis.drawing import round_design
+from asktell.analysis.report import report
+from asktell.analysis.review import Review, review
+from asktell.analysis.sweep import sweep
 from asktell.problems.conditions import Limit
 from asktell.problems.problem import BestKnown, Problem
 from asktell.problems.solving import solve
@@ -18,11 +22,16 @@ __all__ = [
     "Limit",
     "Penalty",
     "Problem",
+    "Review",
     "get",
     "list_problems",
     "pressure_vessel",
+    "report",
+    "review",
+    "round_design",
     "solve",
     "spring",
+    "sweep",
     "three_bar_truss",
     "welded_beam",
 ]

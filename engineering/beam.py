@@ -5,6 +5,7 @@ from sympy import sqrt, symbols
 from asktell import Real
 from asktell.problems.conditions import Limit
 from asktell.problems.problem import BestKnown, Problem
+from engineering import sketches
 from engineering.physical import PhysicalProblem
 
 _QUANTITIES = {
@@ -73,8 +74,9 @@ def welded_beam(**parameters: float) -> Problem:
             "deflection": Limit(delta <= max_deflection, "in"),
             "buckling": Limit(critical >= load, "lb"),
         },
-        formulas={key.name: formula for key, formula in formulas.items()},
+        formulas=formulas,
         quantities=_QUANTITIES,
+        draw=sketches.welded_beam,
         units={"cost": "$"},
         name="welded-beam",
         best_known=_BEST,

@@ -5,6 +5,7 @@ from sympy import sqrt, symbols
 from asktell import Real
 from asktell.problems.conditions import Limit
 from asktell.problems.problem import BestKnown, Problem
+from engineering import sketches
 from engineering.physical import PhysicalProblem
 
 _QUANTITIES = {
@@ -61,6 +62,7 @@ def spring(**parameters: float) -> Problem:
             "frequency": 14045 * sqrt(stiffness / heaviness) * wire / (coil**2 * turns),
         },
         quantities=_QUANTITIES,
+        draw=sketches.spring,
         units={"weight": "in^3"},
         name="spring",
         best_known=_BEST,

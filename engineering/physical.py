@@ -1,8 +1,9 @@
-"""What the built-in problems share: parameters that are physical quantities."""
+"""What the built-in problems share: physical parameters, and a sketch."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Self
 
+from asktell.analysis.axes import axes_or_new
 from asktell.problems.problem import Problem
 
 
@@ -14,8 +15,10 @@ class PhysicalProblem(Problem):
         *arguments: Any,
         quantities: Mapping[str, tuple[float, str]],
         units: Mapping[str, str],
+        draw: Callable[[Any, Mapping[str, float]], None],
         **keywords: Any,
     ) -> None:
+        self._draw = draw
         super().__init__(
             *arguments,
             parameters={name: value for name, (value, _) in quantities.items()},
@@ -29,3 +32,13 @@ class PhysicalProblem(Problem):
             if value <= 0:
                 raise ValueError(f"{self.name}: parameter {name!r} must be positive, not {value:g}")
         return changed
+
+    def sketch(self, x: Any, ax: Any = None) -> Any:
+        """Draw a design with its dimensions, and return the matplotlib axes."""
+        ax = axes_or_new(ax)
+        values = dict(zip(self.space.names, self.space.read([x])[0].tolist(), strict=True))
+        self._draw(ax, self.parameters | values)
+        ax.set_aspect("equal")
+        ax.margins(0.08)
+        ax.set_axis_off()
+        return ax

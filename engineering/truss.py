@@ -5,6 +5,7 @@ from sympy import sqrt, symbols
 from asktell import Real
 from asktell.problems.conditions import Limit
 from asktell.problems.problem import BestKnown, Problem
+from engineering import sketches
 from engineering.physical import PhysicalProblem
 
 _QUANTITIES = {"load": (2, "kN"), "length": (100, "cm"), "max_stress": (2, "kN/cm^2")}
@@ -39,6 +40,7 @@ def three_bar_truss(**parameters: float) -> Problem:
         {name: Limit(stress <= max_stress, "kN/cm^2") for name, stress in stresses.items()},
         formulas={"volume": length * (2 * sqrt(2) * outer + middle)},
         quantities=_QUANTITIES,
+        draw=sketches.three_bar_truss,
         units={"volume": "cm^3"},
         name="three-bar-truss",
         best_known=_BEST,

@@ -5,6 +5,7 @@ from sympy import pi, symbols
 from asktell import Real
 from asktell.problems.conditions import Limit
 from asktell.problems.problem import BestKnown, Problem
+from engineering import sketches
 from engineering.physical import PhysicalProblem
 
 _PLATE_STEP = 1 / 16
@@ -65,6 +66,7 @@ def pressure_vessel(continuous: bool = False, **parameters: float) -> Problem:
             "volume": pi * radius**2 * length + 4 * pi * radius**3 / 3,
         },
         quantities=_QUANTITIES,
+        draw=sketches.pressure_vessel,
         units={"cost": "$"},
         name="pressure-vessel-continuous" if continuous else "pressure-vessel",
         best_known=_BEST_CONTINUOUS if continuous else _BEST_STEPPED,

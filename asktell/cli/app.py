@@ -8,7 +8,19 @@ import warnings
 import typer
 
 from asktell import ExhaustedError, StudyWarning, __version__
-from asktell.cli import ask, compare, export, init, listing, solve, status, tell
+from asktell.cli import (
+    ask,
+    check,
+    compare,
+    export,
+    init,
+    listing,
+    report,
+    solve,
+    status,
+    sweep,
+    tell,
+)
 
 BAD_INPUT = 2
 
@@ -25,6 +37,9 @@ app.command("ask")(ask.ask)
 app.command("tell")(tell.tell)
 app.command("status")(status.status)
 app.command("export")(export.export)
+app.command("check")(check.check)
+app.command("sweep")(sweep.sweep)
+app.command("report")(report.report)
 app.command("compare")(compare.compare)
 app.command("list")(listing.list_all)
 
@@ -48,6 +63,18 @@ def _show_warning(message: Warning | str, *_: object) -> None:
     print(f"note: {message}", file=sys.stderr)
 
 
+def _with_report_default(arguments: list[str]) -> list[str]:
+    """`--report` may stand without a file name, which Typer has no way to declare."""
+    following = [*arguments[1:], "-"]
+    return [
+        "--report="
+        if word == "--report"
+        and (after.startswith("-") or (i == 1 and not after.endswith(".html")))
+        else word
+        for i, (word, after) in enumerate(zip(arguments, following, strict=False))
+    ]
+
+
 def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -58,7 +85,10 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         with warnings.catch_warnings(action="always", category=StudyWarning):
             warnings.showwarning = _show_warning  # type: ignore[assignment]
-            app(arguments, prog_name="asktell")
+            app(
+                _with_report_default(sys.argv[1:] if arguments is None else arguments),
+                prog_name="asktell",
+            )
     except BrokenPipeError:
         # The reader, such as `head`, has gone; keep Python from complaining as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

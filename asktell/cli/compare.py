@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from asktell.algorithms.registry import resolve
-from asktell.cli.options import option_values
+from asktell.cli.options import TableFormat, option_values
 from asktell.core.errors import unknown
 from asktell.extras import require
 from asktell.text import FORMATS
@@ -46,7 +46,7 @@ def compare(
     output: Annotated[
         Path | None, typer.Option(help="A folder for tables, plots and runs; run again to resume.")
     ] = None,
-    table_format: Annotated[str, typer.Option("--format", help=f"{', '.join(FORMATS)}.")] = "text",
+    table_format: TableFormat = "text",
 ) -> None:
     """Compare algorithms at equal evaluations."""
     from asktell.analysis import experiment

@@ -53,9 +53,7 @@ def design_text(problem: Problem, x: Any, fun: float, found: list[Margin]) -> st
         text_table([["variable", "value", "unit"], *variables]),
     ]
     if found:
-        rows = [
-            [m.name, m.value, m.sense, m.limit, f"{m.margin:.4g}", m.unit, m.status] for m in found
-        ]
+        rows = [margin.cells() for margin in found]
         header = ["constraint", "value", "", "limit", "margin", "unit", ""]
         parts.append(text_table([header, *rows], "<><>>"))
     return "\n\n".join(parts)

@@ -12,9 +12,17 @@ def init(
     path: Annotated[Path, typer.Argument(metavar="[FILE]", help="The study file to write.")] = Path(
         "study.toml"
     ),
+    source: Annotated[
+        str | None, typer.Option("--from", metavar="NAME", help="Write this built-in problem.")
+    ] = None,
 ) -> None:
     """Write a commented study file to start from."""
     text = files("asktell.simulation").joinpath("starter.toml").read_text("utf-8")
+    if source is not None:
+        import engineering
+        from asktell.problems.typesetting import as_study_file
+
+        text = as_study_file(engineering.get(source))
     try:
         with path.open("x", encoding="utf-8") as file:
             file.write(text)

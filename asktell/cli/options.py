@@ -6,6 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
+from asktell.text import FORMATS
+
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Settings = Annotated[
     list[str] | None,
@@ -26,6 +28,7 @@ Accept = Annotated[
 Fresh = Annotated[
     bool, typer.Option("--fresh", help="Set the stored results aside and start over.")
 ]
+TableFormat = Annotated[str, typer.Option("--format", help=f"{', '.join(FORMATS)}.")]
 
 
 def _pairs(flag: str, given: list[str] | None) -> dict[str, str]:

@@ -4,6 +4,7 @@ import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -20,6 +21,7 @@ from asktell.cli.options import (
     Target,
     option_values,
 )
+from asktell.cli.report import write_report
 from asktell.cli.targets import best_outputs, open_target
 from asktell.core.handlers import HANDLERS
 from asktell.core.optimizer import as_seed
@@ -55,6 +57,10 @@ def solve(
         bool,
         typer.Option("--dry-run", help="Do one run, show what is written and read, keep nothing."),
     ] = False,
+    report: Annotated[
+        str | None,
+        typer.Option(metavar="[FILE]", help="Also write an HTML report; by default <name>.html."),
+    ] = None,
     accept_changes: Accept = False,
     fresh: Fresh = False,
     as_json: Json = False,
@@ -103,6 +109,16 @@ def solve(
             )
         _run(study, optimizer, workers, dask, batch)
         result, seed = optimizer.get_result(), optimizer.seed
+    if report is not None:
+        flags = {
+            "algorithm": algorithm,
+            "seed": seed,
+            "budget": budget,
+            "set": settings,
+            "option": option,
+            "constraint-handling": constraint_handling,
+        }
+        write_report(problem, study, result, Path(report) if report else None, flags)
     show_result(
         problem, result, best_outputs(study, result), as_json, algorithm=algorithm, seed=seed
     )

@@ -32,3 +32,8 @@ def best_outputs(study: "Study | None", result: Any) -> dict[str, float]:
     if not (study and study.problem.outputs and result.x):
         return {}
     return details_of(study.database, result.x.id).get("outputs", {})
+
+
+def stored_result(study: "Study") -> Any:
+    """A study's result so far, without creating its database."""
+    return study.optimizer(stored=study.database.exists()).get_result()

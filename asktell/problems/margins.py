@@ -40,6 +40,18 @@ class Margin:
     def status(self) -> str:
         return "VIOLATED" if not self.met else "active" if self.active else ""
 
+    def cells(self) -> list[Any]:
+        """Its row of a table: name, value, sense, limit, margin, unit and status."""
+        return [
+            self.name,
+            self.value,
+            self.sense,
+            self.limit,
+            f"{self.margin:.4g}",
+            self.unit,
+            self.status,
+        ]
+
 
 def margins(
     problem: Problem,

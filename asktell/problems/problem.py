@@ -4,7 +4,7 @@ import copy
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -16,6 +16,7 @@ from asktell.core.space import Space
 from asktell.problems.conditions import Limit, Side, sides_of
 from asktell.problems.program import Program
 from asktell.problems.reading import in_order_of_use, read_expression, read_relations
+from asktell.problems.typesetting import as_latex
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Problem:
     variables : list or dict
         Dimensions, as for `Optimizer`. Formulas refer to them by name.
     objective : formula
+        A text such as ``"a * b^2"``, or a SymPy expression.
     constraints : dict of name to relation or `Limit`, optional
     parameters : dict of name to number, optional
         Loads, materials and limits; `with_parameters` changes them.
@@ -81,19 +83,21 @@ class Problem:
         best_known: BestKnown | None = None,
     ) -> None:
         self.name, self.maximize, self.best_known = name, maximize, best_known
-        self.space = Space(variables)
+        is_keyed = isinstance(variables, Mapping)  # by names or by symbols
+        self.space = Space({str(k): v for k, v in variables.items()} if is_keyed else variables)
         self.dimensions = list(self.space.dimensions)
         self.parameters = _numbers(parameters or {})
+        formulas = {str(key): formula for key, formula in (formulas or {}).items()}
         self.outputs = list(outputs)
         self.units = {str(d.name): d.unit for d in self.dimensions} | dict(units or {})
         self.inputs = [*self.space.names, *self.parameters, *self.outputs]
-        known = [*self.inputs, *(formulas or {})]
+        known = [*self.inputs, *formulas]
         if twice := [name for name, count in Counter(known).items() if count > 1]:
             raise ValueError(f"the name {twice[0]!r} is defined twice")
         usable = [n for n in known if n not in {self.space.names[j] for j in self.space.labelled}]
 
         self.formulas: dict[str, Any] = {}
-        for key, formula in (formulas or {}).items():
+        for key, formula in formulas.items():
             with _blaming(f"formula {key!r}"):
                 self.formulas[key] = read_expression(formula, usable)
         self.formulas = in_order_of_use(self.formulas)
@@ -145,6 +149,22 @@ class Problem:
             changed.best_known = None
         return changed
 
+    def with_limit(self, name: str, value: float) -> Self:
+        """A copy in which one of `constraint_names` has this number as its right-hand side."""
+        if name not in self.constraint_names:
+            raise ValueError(unknown("limit", name, self.constraint_names))
+        changed, chosen = copy.copy(self), self.sides[self.constraint_names.index(name)]
+        limit = read_expression(finite_number(value, f"limit {name!r}"), ())
+        changed.sides = [
+            replace(side, limit=limit)
+            if side is chosen or (chosen.is_equality and side.constraint == chosen.constraint)
+            else side
+            for side in self.sides
+        ]
+        changed._program = changed.program([self.objective, *side_terms(changed.sides)])
+        changed.best_known = None
+        return changed
+
     def input_table(self, designs: Array, outputs: Mapping[str, Any] | None = None) -> Array:
         """A row of every input per design. Outputs that are not given are NaN."""
         table = np.full((len(designs), len(self.inputs)), np.nan)
@@ -170,6 +190,9 @@ class Problem:
 
     __call__ = evaluate
 
+    def _repr_latex_(self) -> str:
+        return as_latex(self)
+
     def __repr__(self) -> str:
         counts = (
             f"{len(self.space)} variables, {len({s.constraint for s in self.sides})} constraints"
@@ -178,7 +201,9 @@ class Problem:
 
 
 def _numbers(parameters: Mapping[str, Any]) -> dict[str, float]:
-    return {key: finite_number(value, f"parameter {key!r}") for key, value in parameters.items()}
+    return {
+        str(key): finite_number(value, f"parameter {key!r}") for key, value in parameters.items()
+    }
 
 
 def side_terms(sides: list[Side]) -> list[Any]:

@@ -25,11 +25,15 @@ class Program:
     exponentially with its depth.
     """
 
-    def __init__(self, inputs: Sequence[str], steps: Mapping[str, Any], results: Sequence[Any]):
-        self.inputs, self.results = (
-            list(inputs),
-            [sympy.Float(r) if isinstance(r, float) else r for r in results],
-        )
+    def __init__(
+        self,
+        inputs: Sequence[str],
+        steps: Mapping[str, Any],
+        results: Sequence[Any],
+        depth: int = 0,
+    ) -> None:
+        self.inputs, self.results = list(inputs), list(results)
+        self.depth = depth  # how often it has been differentiated
         self.needs = set[str]().union(*map(names_in, self.results))
         for name in reversed(list(steps)):
             if name in self.needs:

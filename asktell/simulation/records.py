@@ -27,16 +27,19 @@ class Records:
     rows: StoredRows
     pending_ids: list[int]
     pending_designs: Array
+    settings: dict[str, Any]  # the algorithm, seed and budget last used
 
     @classmethod
     def read(cls, database: Database) -> "Records | None":
         with database.transaction(write=False):
-            if (identity := database.meta().get("problem")) is None:
+            meta, search = database.meta(), database.search()
+            if "problem" not in meta:
                 return None
-            space = stored_space(identity)
-            return cls(
-                identity, space, database.evaluations(len(space)), *database.pending(len(space))
-            )
+            space = stored_space(meta["problem"])
+            algorithm = json.loads(search[0]).get("algorithm") if search else None
+            settings = {"algorithm": algorithm, "seed": meta["seed"], "budget": meta["budget"]}
+            rows, pending = database.evaluations(len(space)), database.pending(len(space))
+            return cls(meta["problem"], space, rows, *pending, settings)
 
     @classmethod
     def at(cls, path: Path) -> "Records | None":
@@ -45,6 +48,11 @@ class Records:
     def details(self, row: int) -> dict[str, Any]:
         """What was kept with a result: `outputs`, and for a failure its `reason`."""
         return json.loads(self.rows.details[row] or "{}")
+
+    def reasons(self) -> dict[int, str]:
+        """Why each failed run failed, by id."""
+        failed = np.flatnonzero(np.isnan(self.rows.objective)).tolist()
+        return {self.rows.ids[i]: self.details(i).get("reason", "no finite result") for i in failed}
 
     def table(self) -> Iterator[list[Any]]:
         """A header, then a row per design in order of id."""
