@@ -88,7 +88,7 @@ def _bars(
     ax.set_yticks(range(len(names)), map(literal, names))
     ax.axvline(0, color="black", linewidth=0.8)
     ax.use_sticky_edges = False
-    ax.margins(x=0.2)
+    ax.margins(x=0.3)
     ax.invert_yaxis()
     return ax
 

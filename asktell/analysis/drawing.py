@@ -36,10 +36,11 @@ def round_design(problem: Problem, x: Any, digits: int) -> Point | None:
     if best is not None and (rank[0] or reach < 10):
         choices = [Categorical(ladder) for ladder in _ladders(problem, design, digits, _REACH)]
         found = minimize(
-            lambda point: _scores(problem, np.array([point]), 0),
+            problem.relaxed,
             choices,
             budget=30 * len(free) + 30,
             x0=best.tolist(),
+            vectorized=True,
             random_state=0,
         )
         best, rank = (
@@ -53,11 +54,6 @@ def round_design(problem: Problem, x: Any, digits: int) -> Point | None:
             break
         best, rank = moved, new_rank
     return None if best is None or rank[0] else Point(space.values(best), names=space.names)
-
-
-def _scores(problem: Problem, designs: Array, rows: Any = slice(None)) -> tuple[Array, Array]:
-    f, g = problem.evaluate(problem.space.table(designs))
-    return (-f if problem.maximize else f)[rows], g[rows]
 
 
 def _ladders(problem: Problem, design: Array, digits: int, reach: int) -> list[list[float]]:
@@ -90,7 +86,7 @@ def _enumerated(
     for j, ladder in enumerate(ladders):
         numbers, rung = np.divmod(numbers, len(ladder))
         designs[:, j] = np.array(ladder)[rung]
-    f, g = _scores(problem, designs)
+    f, g = problem.relaxed(designs)
     violation = np.where(np.isfinite(f), np.maximum(g, 0).sum(axis=1), np.inf)
     row = np.lexsort((f, violation))[0]
     return designs[row], (violation[row], f[row])

@@ -1,5 +1,6 @@
 """The entry point: the subcommands, and turning a user's mistake into one message."""
 
+import gc
 import io
 import os
 import sys
@@ -76,6 +77,7 @@ def _with_report_default(arguments: list[str]) -> list[str]:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    gc.set_threshold(100_000)  # loading SymPy and a large study makes objects, not garbage
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Tables must not depend on the locale, and a terminal must not choke on a name.

@@ -59,6 +59,8 @@ class Recipe(NamedTuple):
 class BaseOptimizer:
     """Owns the bookkeeping of a run; `asktell.Optimizer` documents the arguments."""
 
+    _has_plain_results = False
+
     def __init__(
         self,
         dimensions: Any,
@@ -95,7 +97,7 @@ class BaseOptimizer:
         """Begin with an empty record."""
         recipe = self._recipe
         self._ledger = Ledger(self.space, recipe.limits, recipe.maximize)
-        self._results = ResultBuilder(self._ledger, recipe.history)
+        self._results = ResultBuilder(self._ledger, recipe.history, self._has_plain_results)
         self._start_search(budget)
         self._forgets = not recipe.history and not self._search.supply.countable
 

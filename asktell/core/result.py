@@ -56,10 +56,20 @@ def _result_type() -> Any:
     return Result
 
 
+class PlainResult(dict[str, Any]):
+    """A result for callers that should not wait for SciPy to load."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self:
+            raise AttributeError(name)
+        return self[name]
+
+
 class ResultBuilder:
     """Makes results from a ledger, working out the best design's part only when it changes."""
 
-    def __init__(self, ledger: Ledger, with_history: bool) -> None:
+    def __init__(self, ledger: Ledger, with_history: bool, plain: bool) -> None:
+        self._plain = plain
         self._ledger, self._with_history = ledger, with_history
         self._best: Best | None = None
         self._fields: dict[str, Any] = {}
@@ -68,7 +78,7 @@ class ResultBuilder:
         ledger, history = self._ledger, self._ledger.history
         if ledger.best is None or ledger.best is not self._best:
             self._best, self._fields = ledger.best, self._describe(ledger.best)
-        result = _result_type()(self._fields)
+        result = (PlainResult if self._plain else _result_type())(self._fields)
         if ledger.best:
             result["x"] = Point(result["x"], ledger.best.rank[2], ledger.space.names)
         count = history.count
@@ -115,5 +125,6 @@ class ResultBuilder:
             "violation": violation,
             "success": violation == 0,
             "message": message,
+            "space": ledger.space,
             "maximize": ledger.sign < 0,
         }

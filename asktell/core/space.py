@@ -199,6 +199,12 @@ class Space:
             raise ValueError(f"variable {self.names[j]!r}: {value!r} is not one of {grid.choices}")
         return grid.choices.index(value)
 
+    def distance(self, first: Any, second: Any) -> float:
+        """The sum of two points' differences, as scikit-optimize's callbacks ask of a result."""
+        gaps = abs(np.diff(self.read([first, second]), axis=0)[0])
+        gaps[self.labelled] = gaps[self.labelled] > 0
+        return float(gaps.sum())
+
     def fault(self, design: Array, j: int) -> str:
         """Why variable `j` of a design is not allowed."""
         grid, value = self.grids.get(j), float(design[j])

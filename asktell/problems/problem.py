@@ -190,6 +190,12 @@ class Problem:
 
     __call__ = evaluate
 
+    def relaxed(self, x: Array) -> tuple[Array, Array]:
+        """`evaluate` for a minimiser that knows no grid: rows are rounded, and f is minimised."""
+        designs = np.where(self.space.continuous, x, self.space.snap(np.asarray(x, float)))
+        f, g = self.evaluate(self.space.table(designs))
+        return -f if self.maximize else f, g
+
     def _repr_latex_(self) -> str:
         return as_latex(self)
 

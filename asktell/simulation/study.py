@@ -34,6 +34,10 @@ _ADVICE = (
 )
 
 
+class _CommandOptimizer(Optimizer):
+    _has_plain_results = True  # so that a command starts quickly
+
+
 class Study:
     """A checked study file.
 
@@ -192,7 +196,7 @@ class Study:
             "random_state": settings.seed,
             "constraint_handling": settings.constraint_handling,
         }
-        return Optimizer(
+        return _CommandOptimizer(
             problem.dimensions,
             algorithm,
             constraints=problem.constraints,

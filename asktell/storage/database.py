@@ -7,7 +7,7 @@ import threading
 import weakref
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -57,6 +57,13 @@ def _checksum(id: int, numbers: bytes, details: str | None) -> int:
     return zlib.crc32(numbers + details.encode() if details else numbers, id & 0xFFFFFFFF)
 
 
+def _close(connection: sqlite3.Connection) -> None:
+    with suppress(sqlite3.Error):
+        connection.execute("PRAGMA busy_timeout = 0")
+        connection.execute("PRAGMA journal_mode = DELETE")  # removes the journal, unless in use
+    connection.close()
+
+
 class Database:
     """One connection to a study file.
 
@@ -74,8 +81,10 @@ class Database:
             self._connection = sqlite3.connect(
                 path, _PATIENCE, isolation_level=None, check_same_thread=False
             )
-            self.close = weakref.finalize(self, self._connection.close)
+            self.close = weakref.finalize(self, _close, self._connection)
             self._connection.execute("PRAGMA synchronous = FULL")
+            # Reusing the journal spares the costliest writes to the file system.
+            self._connection.execute("PRAGMA journal_mode = PERSIST")
         with self.transaction(write=False):
             is_new = self._is_new()
         if is_new:

@@ -54,7 +54,10 @@ def test_a_point_that_a_live_process_runs_is_not_taken_over(path):
         assert second.interrupted() == []
     assert second.interrupted() == [x]
     second.cancel(x)
-    assert first.pending == [] and sorted(path.parent.iterdir()) == [path]
+    assert first.pending == []
+    first.close()
+    second.close()
+    assert list(path.parent.iterdir()) == [path]
 
 
 def test_a_copy_is_detached(path):

@@ -1,0 +1,1 @@
+"""asktell's algorithms inside other frameworks, one module per framework."""

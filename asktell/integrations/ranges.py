@@ -1,0 +1,21 @@
+"""Hosts' two-sided limits as values of g <= 0."""
+
+from typing import Any
+
+import numpy as np
+
+from asktell.core.arrays import Array
+
+UNBOUNDED = 1e30  # OpenMDAO's infinity
+
+
+def excess(values: Any, lower: Any, upper: Any, equality_tol: float) -> Array:
+    """g for ``lower <= values <= upper``; None is no limit, and equal limits get a tolerance."""
+    ends = (-np.inf if lower is None else lower, np.inf if upper is None else upper)
+    values, lower, upper = np.broadcast_arrays(
+        *(np.ravel(np.asarray(v, float)) for v in (values, *ends))
+    )
+    slack = np.where(lower == upper, equality_tol, 0)
+    with np.errstate(all="ignore"):
+        below, above = lower - values - slack, values - upper - slack
+    return np.concatenate([below[lower > -UNBOUNDED], above[upper < UNBOUNDED]])

@@ -1,0 +1,167 @@
+"""The welded beam through each host, with asktell or with the host's own default.
+
+Each function takes the evaluation, the budget and the seed; `benchmarks/hosts.py` uses them too.
+"""
+
+import warnings
+from contextlib import suppress
+
+import numpy as np
+
+import engineering
+
+BEAM = engineering.welded_beam()
+BOUNDS = [(d.low, d.high) for d in BEAM.dimensions]
+MIDDLE = np.mean(BOUNDS, axis=1)
+
+
+class Counter:
+    """Counts distinct designs, and keeps the best strictly feasible one within the budget."""
+
+    def __init__(self, budget):
+        self.budget, self.seen, self.best, self.reached = budget, set(), np.inf, None
+
+    def __call__(self, x):
+        self.seen.add(tuple(x))
+        f, g = BEAM(np.asarray(x, float))
+        if len(self.seen) <= self.budget and (g <= 0).all():
+            self.best = min(self.best, f)
+            if self.reached is None and self.gap < 1e-4:
+                self.reached = len(self.seen)
+        return f, g
+
+    @property
+    def gap(self):
+        return self.best / BEAM.best_known.fun - 1
+
+
+def scipy(evaluate, budget, seed, ours=True):
+    from scipy.optimize import minimize
+
+    from asktell.integrations.scipy import method
+
+    settings = (
+        {"method": method, "options": {"budget": budget, "random_state": seed}} if ours else {}
+    )
+    limit = {"type": "ineq", "fun": lambda x: -evaluate(x)[1]}
+    return minimize(
+        lambda x: evaluate(x)[0], MIDDLE, bounds=BOUNDS, constraints=limit, **settings
+    ).x
+
+
+def optuna(evaluate, budget, seed, ours=True):
+    import optuna
+
+    from asktell.integrations.optuna import AskTellSampler
+
+    def objective(trial):
+        f, g = evaluate([trial.suggest_float(d.name, d.low, d.high) for d in BEAM.dimensions])
+        for name, value in zip(BEAM.constraint_names, g, strict=True):
+            trial.set_constraint(name, value)
+        return f
+
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    sampler = AskTellSampler(random_state=seed) if ours else optuna.samplers.TPESampler(seed=seed)
+    study = optuna.create_study(sampler=sampler)
+    study.optimize(objective, n_trials=budget)
+    with suppress(ValueError):
+        return list(study.best_params.values())
+
+
+def pymoo(evaluate, budget, seed, ours=True):
+    from pymoo.algorithms.soo.nonconvex.ga import GA
+    from pymoo.core.problem import ElementwiseProblem
+    from pymoo.optimize import minimize
+
+    from asktell.integrations.pymoo import AskTellAlgorithm
+
+    class Beam(ElementwiseProblem):
+        def _evaluate(self, x, out):
+            out["F"], out["G"] = evaluate(x)
+
+    problem = Beam(n_var=4, n_ieq_constr=7, xl=BEAM.space.least, xu=BEAM.space.most)
+    return minimize(problem, AskTellAlgorithm() if ours else GA(), ("n_eval", budget), seed=seed).X
+
+
+def openmdao(evaluate, budget, seed, ours=True):
+    import openmdao.api as om
+
+    from asktell.integrations.openmdao import AskTellDriver
+
+    class Beam(om.ExplicitComponent):
+        def setup(self):
+            self.add_input("x", MIDDLE)
+            self.add_output("f")
+            self.add_output("g", shape=7)
+            self.declare_partials("*", "*", method="fd")
+
+        def compute(self, inputs, outputs):
+            outputs["f"], outputs["g"] = evaluate(inputs["x"])
+
+    problem = om.Problem(reports=False)
+    problem.model.add_subsystem("beam", Beam(), promotes=["*"])
+    problem.model.add_design_var("x", lower=BEAM.space.least, upper=BEAM.space.most)
+    problem.model.add_objective("f")
+    problem.model.add_constraint("g", upper=0)
+    problem.driver = (
+        AskTellDriver(budget=budget, random_state=seed)
+        if ours
+        else om.ScipyOptimizeDriver(disp=False)
+    )
+    problem.setup()
+    problem.run_driver()
+    return problem.get_val("x")
+
+
+def libensemble(evaluate, budget, seed, ours=True):
+    from gest_api.vocs import VOCS
+    from libensemble import Ensemble
+    from libensemble.alloc_funcs.start_only_persistent import only_persistent_gens
+    from libensemble.gen_classes.sampling import UniformSample
+    from libensemble.specs import AllocSpecs, ExitCriteria, GenSpecs, LibeSpecs, SimSpecs
+
+    from asktell.integrations.gest import AskTellGenerator
+
+    names = BEAM.space.names
+    vocs = VOCS(
+        variables=dict(zip(names, map(list, BOUNDS), strict=True)),
+        objectives={"cost": "MINIMIZE"},
+        constraints={name: ["LESS_THAN", 0.0] for name in BEAM.constraint_names},
+    )
+
+    def simulate(design, **keywords):
+        f, g = evaluate([design[name] for name in names])
+        return {"cost": f, **dict(zip(BEAM.constraint_names, g, strict=True))}
+
+    generator = AskTellGenerator(vocs, random_state=seed) if ours else UniformSample(vocs)
+    with warnings.catch_warnings(action="ignore"):
+        history = Ensemble(
+            libE_specs=LibeSpecs(
+                comms="threads", nworkers=3, disable_log_files=True, save_H_on_completion=False
+            ),
+            sim_specs=SimSpecs(simulator=simulate, vocs=vocs),
+            gen_specs=GenSpecs(generator=generator, vocs=vocs, batch_size=2),
+            alloc_specs=AllocSpecs(alloc_f=only_persistent_gens),
+            exit_criteria=ExitCriteria(sim_max=budget),
+        ).run()[0]
+    feasible = history[
+        history["sim_ended"] & np.all([history[c] < 0 for c in BEAM.constraint_names], axis=0)
+    ]
+    return [feasible[name][feasible["cost"].argmin()] for name in names] if len(feasible) else None
+
+
+def skopt(evaluate, budget, seed, ours=True):
+    import skopt
+
+    from asktell.integrations.skopt import Optimizer
+
+    opt = (Optimizer if ours else skopt.Optimizer)(BOUNDS, random_state=seed)
+    for _ in range(budget):
+        x = opt.ask()
+        f, g = evaluate(x)
+        # scikit-optimize has no constraints, so its own optimizer gets a penalty.
+        result = opt.tell(x, f, constraints=g) if ours else opt.tell(x, f + 100 * (g > 0).any())
+    return result.x
+
+
+HOSTS = [scipy, optuna, pymoo, openmdao, libensemble, skopt]
