@@ -14,7 +14,7 @@ def scratch(tmp_path, monkeypatch):
 
 
 def test_sellar_with_scaling_and_a_recorder(tmp_path):
-    problem = om.Problem(SellarMDA(), AskTellDriver(budget=50, random_state=0), reports=False)
+    problem = om.Problem(SellarMDA(), AskTellDriver(budget=100, random_state=0), reports=False)
     model = problem.model
     model.add_design_var("x", lower=0, upper=10, ref=-4, ref0=1)
     model.add_design_var("z", lower=np.array([-10, 0]), upper=10, scaler=np.array([100, 0.1]))
@@ -29,7 +29,7 @@ def test_sellar_with_scaling_and_a_recorder(tmp_path):
     assert problem.get_val("obj") == pytest.approx(3.18339, rel=1e-4)
     assert problem.get_val("z") == pytest.approx([1.9776, 0], abs=1e-3)
     cases = om.CaseReader(tmp_path / "cases.sql").get_cases("driver")
-    assert len(cases) in (50, 51) and cases[-1]["obj"] == problem.get_val("obj")
+    assert len(cases) in (100, 101) and cases[-1]["obj"] == problem.get_val("obj")
 
 
 class Plate(om.ExplicitComponent):

@@ -6,7 +6,9 @@ from asktell.core.arrays import Array
 from asktell.core.grid import Grid
 from asktell.core.space import Space
 
-_FLOOR = 3e-3  # of the upper bound: below this, a positive variable is measured linearly
+# Below this share of its upper bound, a positive variable is measured linearly. A lower bound of
+# zero suggests that zero is a real option, which logarithms would approach only slowly.
+_FLOOR, _FLOOR_FROM_ZERO = 3e-3, 0.05
 _FOLDS_PER_UNIT = 3.0
 
 
@@ -30,7 +32,8 @@ class Frame:
         self._span = most - self._least
         positive = (self._least >= 0) & self.ordered
         is_log = np.isin(free, space.logarithmic)
-        self._base = np.where(is_log, self._least, np.maximum(self._least, _FLOOR * abs(most)))
+        floor = np.where(self._least == 0, _FLOOR_FROM_ZERO, _FLOOR) * abs(most)
+        self._base = np.where(is_log, self._least, np.maximum(self._least, floor))
         folds = np.where(positive, np.log1p(self._span / np.where(positive, self._base, 1)), 0)
         self.bend = np.minimum(folds, np.where(is_log, np.inf, _FOLDS_PER_UNIT))  # e-folds per unit
         self._bent = self.bend > 0
