@@ -79,7 +79,7 @@ def minimize(
     opt = Optimizer(dimensions, algorithm, budget=budget + len(earlier), **arguments)
     callbacks = [callback] if callable(callback) else list(callback or ())
     for x, outcome in earlier:
-        opt.tell(x, *split_outcome(outcome))
+        _tell(opt, x, outcome)
     if len(starts) > budget:
         raise ValueError(f"x0 has {len(starts)} points, more than the budget of {budget}")
 
@@ -91,9 +91,7 @@ def minimize(
         with progress_bar(opt.budget, progress) as advance:
 
             def record(x: Any, outcome: Any) -> bool:
-                result = opt.tell(
-                    x, *((None,) if isinstance(outcome, WorkerLostError) else outcome)
-                )
+                result = _tell(opt, x, outcome)
                 if progress:
                     advance(result.nfev, remark(result))
                 return any([each(result) for each in callbacks])  # noqa: C419 - all are called
@@ -119,7 +117,7 @@ def run_serially(opt: Optimizer, func: Callable[[Any], Any], advance: Advance) -
     """Finish an optimizer's run on a vectorised function, interrupted designs first."""
     with opt.running():
         for x in _designs(opt, opt.interrupted(), vectorized=True):
-            result = opt.tell(x, *_evaluate(func, x, ()))
+            result = _tell(opt, x, _evaluate(func, x, ()))
             advance(result.nfev, remark(result))
 
 
@@ -154,13 +152,16 @@ def _starting_points(dimensions: Any, x0: Any, y0: Any) -> tuple[list[Any], list
     return [], list(zip(points, outcomes, strict=True))
 
 
-def _evaluate(func: Callable[[Any], Any], x: Any, catch: Any) -> tuple[Any, Any]:
-    is_batch = isinstance(x, np.ndarray)
+def _evaluate(func: Callable[[Any], Any], x: Any, catch: Any) -> Any:
     try:
         # A copy, so that a function that changes its argument cannot change the record.
-        outcome = func(x.copy() if is_batch else Point(x, x.id, x.names))
+        return func(x.copy() if isinstance(x, np.ndarray) else Point(x, x.id, x.names))
     except catch:
-        outcome = None
-    if not is_batch or isinstance(outcome, tuple):
-        return split_outcome(outcome)
-    return [None] * len(x) if outcome is None else outcome, None
+        return None
+
+
+def _tell(opt: Optimizer, x: Any, outcome: Any) -> Any:
+    outcome = None if isinstance(outcome, WorkerLostError) else outcome
+    if isinstance(x, np.ndarray) and not isinstance(outcome, tuple):
+        return opt.tell(x, [None] * len(x) if outcome is None else outcome)
+    return opt.tell(x, *split_outcome(outcome, bool(opt.constraints)))

@@ -11,7 +11,7 @@ from asktell.simulation.records import Records
 
 KILLS = 100
 STUDY = """
-study = {{ budget = 400, seed = 1, algorithm = "{algorithm}" }}
+study = {{ budget = {budget}, seed = 1, algorithm = "{algorithm}" }}
 variables.a = {{ low = 0, high = 4 }}
 variables.b = {{ low = 0, high = 4 }}
 variables.c = {{ low = 0, high = 4 }}
@@ -34,7 +34,12 @@ def finished(folder, name):
 
 
 def kills(folder):
-    settings = {"algorithm": "auto", "workers": 1, "command": "touch {{study_dir}}/began"}
+    settings = {
+        "budget": 400,
+        "algorithm": "auto",
+        "workers": 1,
+        "command": "touch {{study_dir}}/began",
+    }
     rng, seen, landed = random.Random(0), [], 0
     for _ in range(KILLS):
         (folder / "began").unlink(missing_ok=True)
@@ -62,7 +67,7 @@ def kills(folder):
 
 def stragglers(folder):
     command = "case {{run_id}} in *3) sleep 2;; *) sleep 0.1;; esac"
-    process = start(folder, "busy", algorithm="de", workers=8, command=command)
+    process = start(folder, "busy", budget=1000, algorithm="de", workers=8, command=command)
     while not (folder / "busy.runs").exists():
         time.sleep(0.001)
     begin = time.time()

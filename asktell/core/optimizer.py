@@ -114,6 +114,11 @@ class BaseOptimizer:
         return self.space.dimensions
 
     @property
+    def constraints(self) -> tuple[Constraint, ...]:
+        """The declared constraints."""
+        return self._recipe.limits.constraints if self._recipe.limits else ()
+
+    @property
     def budget(self) -> int | None:
         """The most evaluations, told or pending, that `ask` will allow."""
         return self._task.budget
@@ -271,7 +276,7 @@ class BaseOptimizer:
             if self.done:
                 break
             x = self.ask()
-            self.tell(x, *split_outcome(func(Point(x, x.id, x.names))))
+            self.tell(x, *split_outcome(func(Point(x, x.id, x.names)), bool(self.constraints)))
         return self.get_result()
 
     def copy(self, random_state: Any = None) -> Self:

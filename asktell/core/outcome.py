@@ -3,11 +3,14 @@
 from typing import Any
 
 
-def split_outcome(outcome: Any) -> tuple[Any, Any]:
-    """The objective and constraint values of ``f`` or ``(f, constraint values)``."""
+def split_outcome(outcome: Any, is_declared: bool = False) -> tuple[Any, Any]:
+    """The objective and constraint values of ``f`` or ``(f, constraint values)``.
+
+    A bare second number is a constraint value only if constraints are declared.
+    """
     if isinstance(outcome, tuple | list) and len(outcome) == 2:
         constraints = outcome[1]
-        if constraints is None or hasattr(constraints, "__len__"):
+        if is_declared or constraints is None or hasattr(constraints, "__len__"):
             return outcome[0], constraints
         raise ValueError(
             "the function returned two numbers, but multiple objectives are not supported; "

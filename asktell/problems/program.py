@@ -1,13 +1,21 @@
 """SymPy formulas compiled to NumPy."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
 import sympy
 
 from asktell.core.arrays import Array
+
+
+def _pairwise(expression: Any) -> Any:
+    """SymPy 1.13 prints min and max as reductions over one array, which a constant breaks."""
+    for kind, name in ((sympy.Min, "minimum"), (sympy.Max, "maximum")):
+        pair = sympy.Function(name, real=True)
+        expression = expression.replace(kind, lambda *values, pair=pair: reduce(pair, values))
+    return expression
 
 
 def symbol(name: str) -> Any:
@@ -52,14 +60,14 @@ class Program:
         def prepared(expression: Any) -> Any:
             # SymPy prints 15 digits unless told otherwise, which is not enough for a double.
             exact = {n: sympy.Float(n, 17) for n in expression.atoms(sympy.Float)}
-            return expression.xreplace(neutral | exact)
+            return _pairwise(expression).xreplace(neutral | exact)
 
         steps = [(neutral[symbol(name)], prepared(step)) for name, step in self.steps.items()]
         arguments = [neutral[symbol(name)] for name in self.inputs]
         results = [prepared(result) for result in self.results]
         # SciPy is slow to load, and only special functions need it.
         used = {
-            type(f).__module__
+            str(type(f).__module__)
             for e in (*results, *dict(steps).values())
             for f in e.atoms(sympy.Function)
         }

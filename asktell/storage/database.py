@@ -60,7 +60,8 @@ def _checksum(id: int, numbers: bytes, details: str | None) -> int:
 def _close(connection: sqlite3.Connection) -> None:
     with suppress(sqlite3.Error):
         connection.execute("PRAGMA busy_timeout = 0")
-        connection.execute("PRAGMA journal_mode = DELETE")  # removes the journal, unless in use
+        if connection.execute("PRAGMA journal_mode").fetchone() == ("persist",):
+            connection.execute("PRAGMA journal_mode = DELETE")  # removes the journal if unused
     connection.close()
 
 
@@ -83,10 +84,11 @@ class Database:
             )
             self.close = weakref.finalize(self, _close, self._connection)
             self._connection.execute("PRAGMA synchronous = FULL")
-            # Reusing the journal spares the costliest writes to the file system.
-            self._connection.execute("PRAGMA journal_mode = PERSIST")
         with self.transaction(write=False):
             is_new = self._is_new()
+        with self._explained():
+            # Reusing the journal spares the costliest writes to the file system.
+            self._connection.execute("PRAGMA journal_mode = PERSIST")
         if is_new:
             with self.transaction():
                 if self._is_new():

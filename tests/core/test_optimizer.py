@@ -162,3 +162,10 @@ def test_importing_loads_nothing_heavy():
         "import sys, asktell; print({'sympy', 'matplotlib', 'scipy', 'optuna'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_a_bare_second_number_is_a_constraint_only_if_one_is_declared():
+    limit = [Constraint("c", lower=1)]
+    assert minimize(lambda x: (x[0], x[0]), [(0, 3)], budget=4, constraints=limit).x == [1]
+    with pytest.raises(ValueError, match="multiple objectives"):
+        minimize(lambda x: (x[0], x[0]), [(0, 3)], budget=4)
