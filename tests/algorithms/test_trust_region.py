@@ -5,8 +5,10 @@ import asktell
 import engineering
 from asktell import Categorical, Constraint, Integer, Real, minimize
 from asktell.algorithms.trust_region.frame import Frame
+from asktell.algorithms.trust_region.subproblem import Subproblem, sides_of
 from asktell.algorithms.trust_region.surrogate import Surrogate
 from asktell.core.space import Space
+from benchmarks.wide import ten_bar_truss
 
 TARGETS = {
     "pressure-vessel-continuous": 45,
@@ -48,6 +50,22 @@ def test_models_find_the_transforms_and_have_true_gradients():
         (model(test + step)[0] - model(test - step)[0]) / 2e-6 for step in 1e-6 * np.eye(3)
     ]
     assert gradients == pytest.approx(np.transpose(differences), rel=1e-5, abs=1e-6)
+
+
+def test_a_long_descent_among_many_limits_ends_at_the_optimum():
+    evaluate, dimensions, best = ten_bar_truss()
+    stop = until(best * (1 + 1e-6))
+    assert stop(minimize(evaluate, dimensions, budget=400, random_state=0, callback=stop))
+
+
+def test_a_thorough_step_follows_a_faint_slope_along_a_steep_limit():
+    frame, centre = Frame(Space([(-1.0, 1.0)] * 2)), np.full(2, 0.5)
+    slopes = np.array([[1, -1], [1e-6, 0]])  # of the objective and the limit, by variable
+    steps = np.random.default_rng(0).uniform(-0.1, 0.1, (8, 2))
+    model = Surrogate(frame, centre, np.zeros(2), centre + steps, steps @ slopes, np.zeros((1, 2)))
+    sides = sides_of(steps @ slopes[:, 1:], [])[1]
+    problem = Subproblem(model, sides, 0.1, [], is_thorough=True)
+    assert problem.solve(centre, centre - 0.1, centre + 0.1).place == pytest.approx([0.5, 0.4])
 
 
 def test_an_equality():

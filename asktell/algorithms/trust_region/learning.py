@@ -54,6 +54,9 @@ class Learner:
         if not (state.archive.x == result.x).all(axis=1).any():
             state.archive = state.archive.joined(result)
         is_record = not failed and (state.best is None or standing(result) < standing(state.best))
+        if is_record and state.best and not (result.g > 0).any():
+            gain = state.best.f[0] - result.f[0]
+            state.last_gain = state.seen if gain > 1e-9 * abs(result.f[0]) else state.last_gain
         state.best = result if is_record else state.best
         state.failures_in_a_row = state.failures_in_a_row + 1 if failed else 0
         state.last_failure = state.seen if failed else state.last_failure
@@ -112,7 +115,9 @@ class Learner:
             if length <= 1.01 * radius:
                 state.doubts += 1
                 state.misses += length < 1e-4
-                state.radius = max(0.5 * min(length, radius), 0.1 * radius)
+                # In a valley the miss itself corrects the models, so a like step is worth a try.
+                share = 0.9 if state.is_in_valley else 0.5
+                state.radius = max(share * min(length, radius), 0.1 * radius)
         elif is_best or length <= 1.01 * radius:
             state.doubts = 0
             grown = 2 * length if ratio > 0.6 else length
@@ -121,13 +126,15 @@ class Learner:
             state.radius = max(state.radius, 0.05)
 
     def _watch_progress(self, state: TrustState) -> None:
-        """End a descent that has gone round in circles or is crawling."""
+        """End a descent that has gone round in circles, and notice one that is crawling."""
         assert state.centre
         if state.checkpoint is None or state.merit is None:
             state.checkpoint, state.checkpoint_seen = state.centre, state.seen
         elif state.seen - state.checkpoint_seen >= 20 + 6 * self.task.dimension:
             before, now = state.merit(state.checkpoint)[0], state.merit(state.centre)[0]
-            if before - now <= 1e-9 * abs(state.centre.f[0]):
+            state.is_in_valley = bool(self.frame.continuous.any())
+            has_gained = state.last_gain > state.checkpoint_seen
+            if not has_gained and before - now <= 1e-9 * abs(state.centre.f[0]):
                 self.end_descent(state)
             state.checkpoint, state.checkpoint_seen = state.centre, state.seen
 
@@ -144,6 +151,7 @@ class Learner:
         if is_rough and (gap < 1e-3) and (old_violation or f < old_f - 1e-12 * abs(f)):
             state.polishes, state.roughness = 2, min(gap, 1e-4)
         state.record, state.is_over, state.misses = state.best, True, 0
+        state.is_in_valley = False
         state.ends = np.concatenate([state.ends, end[None]])[-100:]
         # The cluster around a minimum would crowd everything else out of later models.
         distances = self.frame.distances(state.archive.x, end)

@@ -12,7 +12,10 @@ from asktell.core.state import State
 
 @dataclass
 class Merit(State):
-    """One number for an objective and its constraints: an exact penalty on warped values."""
+    """One number for the warped objective and constraints.
+
+    An exact penalty; or, given a `stiffness`, an augmented Lagrangian with multipliers `weight`.
+    """
 
     columns: list[int]  # of g
     warp: Warp
@@ -20,10 +23,14 @@ class Merit(State):
     sign: Array
     threshold: Array
     weight: Array
+    stiffness: Array | None = None
 
     def of_warped(self, warped: Array) -> Array:
-        excess = np.maximum(self.sign * (warped[..., self.response] - self.threshold), 0)
-        return warped[..., 0] + excess @ self.weight
+        excess = self.sign * (warped[..., self.response] - self.threshold)
+        if self.stiffness is None:
+            return warped[..., 0] + np.maximum(excess, 0) @ self.weight
+        excess = np.maximum(excess, -self.weight / self.stiffness)
+        return warped[..., 0] + excess @ self.weight + 0.5 * (excess * excess) @ self.stiffness
 
     def __call__(self, scored: Scored) -> Array:
         return self.of_warped(self.warp(np.column_stack([scored.f, scored.g[:, self.columns]])))
@@ -58,11 +65,13 @@ class TrustState(State):
     ends: Array = field(default_factory=lambda: np.zeros(0))  # where past descents stopped
     seen: int = 0
     proposals: int = 0
+    last_gain: int = 0  # results seen when the best feasible value last fell
     last_failure: int = -99
     failures_in_a_row: int = 0
     doubts: int = 0  # poor steps in a row
     is_repaired: bool = False  # whether the geometry has been looked at since the last step
     descent: int = 0
+    is_in_valley: bool = False  # the descent has outlasted what a well-scaled problem takes
     checkpoint: Scored | None = None
     checkpoint_seen: int = 0
     is_over: bool = False  # the descent has ended, and the next proposal begins another

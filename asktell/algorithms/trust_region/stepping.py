@@ -39,7 +39,9 @@ class Stepper:
         own, values = (np.column_stack([s.f, s.g[:, self._columns]]) for s in (centre, near))
         limits = np.tile(own, (2, 1))
         limits[(self._sides.sign < 0).astype(int), self._sides.response] = self._sides.limit
-        self._surrogate = Surrogate(frame, self.place, own[0], near.x, values, limits)
+        self._surrogate = Surrogate(
+            frame, self.place, own[0], near.x, values, limits, state.is_in_valley
+        )
         self._exact: list[Exact] = [walls.known_formulas(known, frame, self.place)] if known else []
         self._walls: list[Exact] = []
         if state.seen - state.last_failure < _FAILURE_MEMORY:
@@ -92,7 +94,9 @@ class Stepper:
     def step(self, radius: float, barred: list[Array], is_hop: bool = False) -> Flight | None:
         """The best place within the radius, outside the barred grid points, with its promise."""
         frame, rule, barred = self._frame, self._task.rule, list(barred)
-        problem = Subproblem(self._surrogate, self._sides, radius, self._exact)
+        problem = Subproblem(
+            self._surrogate, self._sides, radius, self._exact, self._state.is_in_valley
+        )
         for attempt in range(5):
             problem.set_margins(0 * problem.scales)
             if (solution := self._search(problem, barred, is_hop)) is None:
@@ -137,9 +141,16 @@ class Stepper:
         return float(merit.of_warped(self._surrogate(place)[0]))
 
     def _merit(self, problem: Subproblem, solution: Solution, low: Array, high: Array) -> Merit:
-        """Penalty weights above the multipliers, and high enough that the step is a gain."""
-        sides = self._sides
-        weights = 2 * problem.multipliers(solution.place, low, high) + 0.3
+        """A measure by which the step is a gain."""
+        sides, multipliers = self._sides, problem.multipliers(solution.place, low, high)
+        parts = self._columns, self._surrogate.warp, sides.response, sides.sign, problem.thresholds
+        units, worth = problem.scales[sides.response], problem.scales[0]
+        if self._state.is_in_valley and not solution.violation:
+            # Along a curved limit, the kink of an exact penalty would veto every long step.
+            merit = Merit(*parts, multipliers * worth / units, worth / units / units)
+            if self._predicted(merit, solution.place) < self._predicted(merit, self.place):
+                return merit
+        weights = 2 * multipliers + 0.3
         before, after = (
             problem.evaluate(place)[0][: 1 + len(weights)] for place in (self.place, solution.place)
         )
@@ -152,15 +163,7 @@ class Stepper:
         mended, cost = weights @ (excess[0] - excess[1]), after[0] - before[0]
         if 0 < mended < 2 * cost:
             weights *= 2 * cost / mended
-        weights *= problem.scales[0] / problem.scales[sides.response]
-        return Merit(
-            self._columns,
-            self._surrogate.warp,
-            sides.response,
-            sides.sign,
-            problem.thresholds,
-            weights,
-        )
+        return Merit(*parts, weights * (worth / units))
 
     def _with_margin(
         self, problem: Subproblem, solution: Solution, merit: Merit, low: Array, high: Array

@@ -69,8 +69,14 @@ class Subproblem:
     """The models scaled so that each changes by about 1 over the radius."""
 
     def __init__(
-        self, surrogate: Surrogate, sides: Sides, radius: float, exact: list[Exact]
+        self,
+        surrogate: Surrogate,
+        sides: Sides,
+        radius: float,
+        exact: list[Exact],
+        is_thorough: bool = False,
     ) -> None:
+        self._is_thorough = is_thorough
         self.surrogate, self.sides, self.radius, self.exact = surrogate, sides, radius, list(exact)
         self._ordered = surrogate.frame.ordered
         warp = surrogate.warp
@@ -140,7 +146,11 @@ class Subproblem:
             if best.violation > 1e-10:
                 return best
             best.violation = 0.0
-        found = self.solution_at(box.place(box.lowest(z)))
+        z = box.lowest(z)
+        # SLSQP stops early where the slope along the limits is far below that across them.
+        if self._is_thorough and 1e-10 < (slope := box.slope_along_limits(z)) < 1e-2:
+            z = box.lowest(z, max(slope, 1e-7))
+        found = self.solution_at(box.place(z))
         if found.violation > 1e-12:
             found = self.solution_at(box.place(box.least_violating(box.last)))
         found.violation *= found.violation > 1e-10
@@ -236,10 +246,21 @@ class _Box:
         self.last = np.clip(found, *self._ends) if np.isfinite(found).all() else z
         return self.last
 
-    def lowest(self, z: Array) -> Array:
+    def slope_along_limits(self, z: Array) -> float:
+        values, gradients = self._evaluated(z)
+        unit, (low, high) = np.eye(len(z)), self._ends
+        normals = np.concatenate(
+            [gradients[1:][values[1:] > -1e-5], unit[z > high - 1e-6], -unit[z < low + 1e-6]]
+        )
+        rest = gradients[0]
+        if len(normals) and np.isfinite(gradients).all():
+            rest = rest + non_negative_fit(normals.T, -rest, 1e-8) @ normals
+        return float(np.linalg.norm(rest))
+
+    def lowest(self, z: Array, scale: float = 1.0) -> Array:
         def objective(z: Array) -> tuple[float, Array]:
             values, gradients = self._evaluated(z)
-            return values[0], gradients[0].copy()
+            return values[0] / scale, gradients[0] / scale
 
         constraint = {
             "type": "ineq",

@@ -21,11 +21,19 @@ def stretched(steps: Array, rate: Array) -> Array:
 class Surrogate:
     """Predicts each column of `values` as a warped change from the centre's `own` values.
 
-    `limits` are further values per column at which the warp must be defined.
+    `limits` are further values per column at which the warp must be defined. With `alike`, no
+    column is warped and all are equally smooth, so that errors they share cancel in a Lagrangian.
     """
 
     def __init__(
-        self, frame: Frame, centre: Array, own: Array, places: Array, values: Array, limits: Array
+        self,
+        frame: Frame,
+        centre: Array,
+        own: Array,
+        places: Array,
+        values: Array,
+        limits: Array,
+        alike: bool = False,
     ) -> None:
         self.frame, self.centre = frame, centre
         powers = _POWERS if frame.bend.any() else _POWERS[:1]
@@ -40,29 +48,32 @@ class Surrogate:
         size[size == 0] = 1
         changes, ends = (values - own) / size, (limits - own) / size
         floor = 1e-15 * (abs(own) / size + 1)
-        reached = np.concatenate([changes, ends, np.zeros((1, len(own)))])
-        search = WarpSearch(changes, reached.min(axis=0), reached.max(axis=0), floor)
         self._regressions = [Regression(offsets, _LENGTH, 0.0) for offsets in self._offsets]
-        ks, scores = np.array([search.best(each) for each in self._regressions]).transpose(1, 0, 2)
+        if alike:
+            scores = np.array([r.errors(changes, np.zeros(1), floor)[1] for r in self._regressions])
+            ks = np.zeros_like(scores)
+        else:
+            reached = np.concatenate([changes, ends, np.zeros((1, len(own)))])
+            search = WarpSearch(changes, reached.min(axis=0), reached.max(axis=0), floor)
+            ks, scores = np.array([search.best(r) for r in self._regressions]).transpose(1, 0, 2)
         self._power = scores.argmin(axis=0)
         k = ks[self._power, np.arange(len(own))]
         warped = Warp(0 * own, k)(changes)
         self.warp = Warp(own, k / size)
-        self._choose_smoothness(warped, floor)
+        self._choose_smoothness(warped, floor, alike)
         self._assemble(warped * size)
         self._curvature *= size
 
-    def _choose_smoothness(self, warped: Array, floor: Array) -> None:
+    def _choose_smoothness(self, warped: Array, floor: Array, alike: bool) -> None:
         """Let each response be nearly quadratic, rough or noisy, if that predicts it better."""
         count, width = self._offsets.shape[1:]
         near = np.sort(np.linalg.norm(self._offsets[0], axis=1))[min(2 * width, count - 1)]
         variants = [(_LENGTH * 10, 0.0)]
         if count > 2 * width + 2:
-            variants += [
-                (min(near * 2, 0.3 * _LENGTH), 0.0),
-                (_LENGTH, (0.2 * near) ** 2),
-                (_LENGTH, (3 * near) ** 2),
-            ]
+            variants.append((min(near * 2, 0.3 * _LENGTH), 0.0))
+            # A valley's steep walls would pass for noise, and the radius would collapse.
+            if not alike:
+                variants += [(_LENGTH, (0.2 * near) ** 2), (_LENGTH, (3 * near) ** 2)]
         self._regression_of, self._curvature = self._power.copy(), np.zeros(len(floor))
         for power in set(self._power.tolist()):
             columns = np.flatnonzero(self._power == power)
@@ -72,6 +83,8 @@ class Surrogate:
                 regression = Regression(self._offsets[power], max(length, 1e-12), noise)
                 curvature, score = regression.errors(*data)
                 better = score + 2 < best
+                if alike:
+                    better[:] = score.mean() + 2 < best.mean()
                 best = np.where(better, score, best)
                 self._curvature[columns[better]] = curvature[better]
                 self._regression_of[columns[better]] = len(self._regressions)
