@@ -147,14 +147,13 @@ class Subproblem:
                 return best
             best.violation = 0.0
         z = box.lowest(z)
-        # SLSQP stops early where the slope along the limits is far below that across them.
-        if self._is_thorough and 1e-10 < (slope := box.slope_along_limits(z)) < 1e-2:
-            z = box.lowest(z, max(slope, 1e-7))
-        found = self.solution_at(box.place(z))
-        if found.violation > 1e-12:
-            found = self.solution_at(box.place(box.least_violating(box.last)))
-        found.violation *= found.violation > 1e-10
-        return min(best, found, key=lambda each: each.rank)
+        for end in [z, box.along_limits(z)] if self._is_thorough else [z]:
+            found = self.solution_at(box.place(end))
+            if found.violation > 1e-12:
+                found = self.solution_at(box.place(box.least_violating(end)))
+            found.violation *= found.violation > 1e-10
+            best = min(best, found, key=lambda each: each.rank)
+        return best
 
     def mend(self, start: Array, low: Array, high: Array) -> Array:
         """The nearest place that meets the models, or the least violating."""
@@ -204,7 +203,6 @@ class _Box:
         self._ends = (np.array([low, high]) - start)[:, self._free] / problem.radius
         self.bounds = self._ends.T.tolist()
         self._at = b""
-        self.last = np.zeros(len(self._free))
 
     def place(self, z: Array) -> Array:
         place = self._start.copy()
@@ -243,24 +241,36 @@ class _Box:
                 method="SLSQP",
                 options=options,
             ).x
-        self.last = np.clip(found, *self._ends) if np.isfinite(found).all() else z
-        return self.last
+        return np.clip(found, *self._ends) if np.isfinite(found).all() else z
 
-    def slope_along_limits(self, z: Array) -> float:
+    def along_limits(self, z: Array) -> Array:
+        """Go on from a solution where the slope along the limits is far below that across them.
+
+        SLSQP stops early there, so most of the objective's pull across them is taken out.
+        """
         values, gradients = self._evaluated(z)
         unit, (low, high) = np.eye(len(z)), self._ends
-        normals = np.concatenate(
-            [gradients[1:][values[1:] > -1e-5], unit[z > high - 1e-6], -unit[z < low + 1e-6]]
-        )
-        rest = gradients[0]
-        if len(normals) and np.isfinite(gradients).all():
-            rest = rest + non_negative_fit(normals.T, -rest, 1e-8) @ normals
-        return float(np.linalg.norm(rest))
+        normals = np.concatenate([gradients[1:], unit, -unit])
+        active = np.concatenate([values[1:], z - high, low - z]) > -1e-5
+        if not active.any() or not np.isfinite(gradients).all():
+            return z
+        pulls = np.zeros(len(normals))
+        pulls[active] = non_negative_fit(normals[active].T, -gradients[0], 1e-8)
+        slope = float(np.linalg.norm(gradients[0] + pulls @ normals))
+        if not 1e-10 < slope < 1e-2:
+            return z
+        slope, count = max(slope, 1e-7), len(values) - 1
+        pulls = np.maximum(pulls - 10 * slope, 0) / slope
+        return self.lowest(z, np.append(1 / slope, pulls[:count]), pulls[count:] @ normals[count:])
 
-    def lowest(self, z: Array, scale: float = 1.0) -> Array:
+    def lowest(self, z: Array, weights: Array | None = None, tilt: Array | None = None) -> Array:
+        """Minimise the objective, or else a weighted sum of all responses plus a linear term."""
+
         def objective(z: Array) -> tuple[float, Array]:
             values, gradients = self._evaluated(z)
-            return values[0] / scale, gradients[0] / scale
+            if weights is None or tilt is None:
+                return values[0], gradients[0].copy()
+            return weights @ values + tilt @ z, weights @ gradients + tilt
 
         constraint = {
             "type": "ineq",
