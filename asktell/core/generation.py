@@ -80,6 +80,18 @@ class Generation(State):
             self.queue = [offer for offer in self.queue if is_open[self.slots[offer]]]
         return rows[unclaimed]
 
+    def answer_in_order(self, ids: Array, first_row: int) -> Array | range | None:
+        """Each slot's history row, if just these results, in this order, complete the batch."""
+        if self.has_spares:
+            return None
+        if ids.tobytes() == self.ids.tobytes():
+            return range(first_row, first_row + len(ids))
+        is_open = self.rows == OPEN  # the others were answered from the history
+        if ids.tobytes() != self.ids[is_open].tobytes():
+            return None
+        self.rows[is_open] = np.arange(first_row, first_row + len(ids))
+        return self.rows
+
     def chosen(self) -> tuple[Array, Array]:
         """The offer that fills each slot, and the history rows of the evaluated others."""
         answered = np.flatnonzero(self.rows != OPEN)

@@ -105,8 +105,9 @@ class Ledger:
             g = history.responses.block(start, stop) if self.width else np.empty((len(f), 0))
         elif history.count:
             local = np.maximum(rows - history.first, 0)
-            f = np.where(rows < 0, np.nan, self.sign * history.objective.values[local])
-            g = history.responses.take(local)
+            f = self.sign * history.objective.values[local]
+            f[rows < 0] = np.nan
+            g = history.responses.take(local) if self.width else np.empty((len(f), 0))
         else:
             return np.full(len(rows), np.inf), np.full((len(rows), self.width), np.inf)
         g = self.limits.excess(g) if self.width and self.limits else g

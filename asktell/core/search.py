@@ -148,9 +148,10 @@ class Search:
         queued = generation.keys if is_whole else generation.keys[generation.queue]
         keys = queued.tolist()
         if index.has_any(queued, keys):
-            offers, rows = np.array(generation.queue), index.find(queued)
-            generation.rows[offers] = rows
-            generation.queue, keys = offers[rows == OPEN].tolist(), queued[rows == OPEN].tolist()
+            offers = np.arange(len(keys)) if is_whole else np.array(generation.queue)
+            generation.rows[offers] = rows = index.find(queued)
+            is_new = rows == OPEN
+            generation.queue, keys = offers[is_new].tolist(), queued[is_new].tolist()
         if len(set(keys)) < len(keys) or (pending and not pending.keys().isdisjoint(keys)):
             first: dict[int, int] = {}
             for offer, key in zip(generation.queue, keys, strict=True):
@@ -171,13 +172,10 @@ class Search:
         generation, is_surprised = state.generation, self.ledger.last_surprise > state.digested
         if state.digested < history.count:
             ids = history.ids.values[state.digested - history.first :]
-            if (
-                generation
-                and not generation.has_spares
-                and ids.tobytes() == generation.ids.tobytes()
-            ):
+            whole = generation.answer_in_order(ids, state.digested) if generation else None
+            if generation and whole is not None:
                 # The usual case: the whole batch came back in order, and nothing else did.
-                self._finish(generation, range(state.digested, history.count))
+                self._finish(generation, whole)
                 state.digested = history.count
                 return
             order = ids.argsort()
