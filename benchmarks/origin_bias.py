@@ -7,7 +7,20 @@ INVARIANT = {"translation_invariant": True}
 algorithms = {}
 for name in ("vcs", "eoscs", "msacs"):
     algorithms |= {name: name, f"{name}, invariant": (name, INVARIANT)}
-for name in ("epm", "hho", "soa", "sma", "ssa", "mrfo", "cs", "pso", "de", "l-shade", "cma-es"):
+for name in (
+    "epm",
+    "hho",
+    "soa",
+    "sma",
+    "ssa",
+    "mrfo",
+    "cs",
+    "pso",
+    "de",
+    "l-shade",
+    "cma-es",
+    "auto",
+):
     algorithms[name] = name
 functions = [asktell.Function(f, shift=s) for f in ("sphere", "rastrigin") for s in (False, True)]
 
