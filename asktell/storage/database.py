@@ -80,7 +80,7 @@ class Database:
             raise StorageError(f"cannot keep a study at {path}: its folder does not exist")
         with self._explained():
             self._connection = sqlite3.connect(
-                path, _PATIENCE, isolation_level=None, check_same_thread=False
+                path, timeout=_PATIENCE, isolation_level=None, check_same_thread=False
             )
             self.close = weakref.finalize(self, _close, self._connection)
             self._connection.execute("PRAGMA synchronous = FULL")

@@ -87,6 +87,5 @@ def reproduce(description, algorithms, experiments):
         "best",
         "worst",
     ]
-    print(
-        Table(header, rows, "Objective values; for CEC functions, errors").render(arguments.format)
-    )
+    table = Table(header, rows, "Objective values; for CEC functions, errors")
+    print(table.render(arguments.format).rstrip())
