@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from asktell.algorithms.trust_region.box import non_negative_fit
 from asktell.algorithms.trust_region.frame import Frame
-from asktell.algorithms.trust_region.subproblem import Exact, non_negative_fit
+from asktell.algorithms.trust_region.subproblem import Exact
 from asktell.core.arrays import Array
 from asktell.core.rule import KnownConstraints, Rule
 
