@@ -146,7 +146,8 @@ class Subproblem:
                 return best
             best.violation = 0.0
         z = box.lowest(z)
-        for end in [z, box.along_limits(z)] if self._is_thorough else [z]:
+        further = box.along_limits(z) if self._is_thorough else z
+        for end in [z] if further is z else [z, further]:
             found = self.solution_at(box.place(end))
             if found.violation > 1e-12:
                 found = self.solution_at(box.place(box.least_violating(end)))
