@@ -202,7 +202,7 @@ class BaseOptimizer:
         if not self._task.dimension:
             return None
         # The ledger is shared, not copied: digesting only reads it.
-        parts = self._ledger, self.space, self._task.rule, self._task.pieces
+        parts = self._ledger, self.space, self._task.rule, self._task.pieces, self._task.slopes
         shared = {id(part): part for part in parts}
         search = copy.deepcopy(self._search, shared)
         # The next `ask` will log these changes, when they really happen.

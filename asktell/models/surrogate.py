@@ -1,5 +1,6 @@
 """One model per response around a centre, each in the transforms that predict it best."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -93,6 +94,11 @@ class Surrogate:
             uncertainty = regression.uncertainty(features[power])
             deviations[columns] = curvature * self._size[columns] * uncertainty
         return deviations
+
+
+# Takes responses, as a row for the centre and for each of the nearest other places in turn, and the
+# `limits` of a `Surrogate`.
+Fit = Callable[[Array, Array], Surrogate]
 
 
 class _Terms(NamedTuple):

@@ -7,10 +7,12 @@ import pytest
 from tests.helpers import ROOT
 
 PACKAGE = ROOT / "asktell"
+CODE = ["algorithms/trust_region/*.py", "models/*.py", "algorithms/ensembles/auto*.py"]
 PARTS = {
-    "algorithms/trust_region/settings.py": "algorithms/trust_region/*.py",
-    "models/settings.py": "models/*.py",
-    "algorithms/ensembles/auto_settings.py": "algorithms/ensembles/auto.py",
+    str(path.relative_to(PACKAGE)): pattern
+    for pattern in CODE
+    for path in sorted(PACKAGE.glob(pattern))
+    if path.name.endswith("settings.py")
 }
 # Numbers that are mathematics: bases of decades, the remainder's degree, and a cube's derivative.
 MATHEMATICS = {
@@ -28,7 +30,7 @@ def bare_numbers(source):
 
 
 def code_of(pattern):
-    paths = [path for path in PACKAGE.glob(pattern) if path.name != "settings.py"]
+    paths = [path for path in PACKAGE.glob(pattern) if not path.name.endswith("settings.py")]
     assert paths
     return {path.name: path.read_text("utf-8") for path in paths}
 
@@ -38,7 +40,7 @@ def test_the_count_sees_numbers_wherever_they_stand():
     assert sorted(bare_numbers(source)) == [1e-9, 0.5, 4, 30]
 
 
-@pytest.mark.parametrize("pattern", PARTS.values())
+@pytest.mark.parametrize("pattern", CODE)
 def test_the_only_bare_numbers_are_mathematics(pattern):
     for name, source in code_of(pattern).items():
         assert bare_numbers(source) == MATHEMATICS.get(name, []), name

@@ -23,6 +23,8 @@ class Probe(NamedTuple):
 
 def probe(models: LocalModels, around: Array, radius: float) -> Probe | None:
     """A new place one radius from `around`, in the direction where the gradient is least known."""
+    if models.knows_slopes:
+        return None
     frame = models.frame
     spacing = frame.spacing(around)
     movable = frame.ordered

@@ -38,6 +38,7 @@ class Learner:
     def _learn(self, state: TrustState, result: Scored) -> None:
         flight = _claim(state, result.x[0])
         _remember(state, result)
+        state.atlas.note_result(self.frame, result)
         is_record = _keep_if_best(state, result)
         if state.centre is None:
             return
@@ -111,6 +112,7 @@ class Learner:
         """Close the descent at its centre, and settle what kind the next one may be."""
         assert state.centre and state.best
         log_ending(self.task.spent, state.descent, reason)
+        state.atlas.note_end(state.centre, reason, state.seen)
         end = state.centre.x[0]
         if _was_fruitful(state.best, state.record):
             state.hops = state.fruitless = 0

@@ -3,8 +3,9 @@
 import numpy as np
 
 from asktell.algorithms.trust_region import settings, walls
-from asktell.algorithms.trust_region.piece_models import PieceModels
+from asktell.algorithms.trust_region.piece_models import PieceModels, piece_models
 from asktell.algorithms.trust_region.piece_problem import PieceProblem
+from asktell.algorithms.trust_region.slope_models import has_all_slopes, slope_models
 from asktell.algorithms.trust_region.state import Merit, TrustState
 from asktell.algorithms.trust_region.subproblem import (
     Inequalities,
@@ -12,7 +13,6 @@ from asktell.algorithms.trust_region.subproblem import (
     Subproblem,
     inequalities_of,
 )
-from asktell.algorithms.trust_region.working_set import working_set
 from asktell.core.protocol.scored import Scored
 from asktell.core.protocol.task import Task
 from asktell.models.scaling import Frame
@@ -49,35 +49,32 @@ class LocalModels:
         known, successes = task.rule.known, centre.joined(near)
         skipped = known.columns if known else []
         self.surrogate: Models
-        self._pieces = self._fit_pieces(successes, skipped)
+        self._pieces = None
+        if len(near) > 1:
+            self._pieces = piece_models(task, frame, successes, skipped, state.radius, self._fit)
         if self._pieces:
             self._judge_by_largest(self._pieces)
         else:
-            self.columns, self.inequalities = inequalities_of(successes.g, skipped)
-            self.surrogate = self._fit()
-            self.warp = self.surrogate.warp
+            self._model_scores(successes, skipped)
+        self.knows_slopes = not self._pieces and has_all_slopes(task, frame, centre)
         self.failure_wall = self._failure_wall(failed, successes.x)
         self.walls = [walls.known_formulas(known, frame, self.place)] if known else []
         if self.failure_wall:
             self.walls.append(self.failure_wall)
 
-    def _fit(self) -> Surrogate:
-        own = np.column_stack([self.centre.f, self.centre.g[:, self.columns]])
-        values = np.column_stack([self.near.f, self.near.g[:, self.columns]])
-        # One row for the upper limits and one for the lower, which the warps must reach.
-        limits, modelled = np.tile(own, (2, 1)), self.inequalities
-        limits[(modelled.sign < 0).astype(int), modelled.response] = modelled.limit
-        alike = self.state.is_in_valley
-        return Surrogate(self.frame, self.place, own[0], self.near.x, values, limits, alike)
+    def _fit(self, table: Array, limits: Array) -> Surrogate:
+        places, alike = self.near.x[: len(table) - 1], self.state.is_in_valley
+        return Surrogate(self.frame, self.place, table[0], places, table[1:], limits, alike)
 
-    def _fit_pieces(self, successes: Scored, skipped: list[int]) -> PieceModels | None:
-        """Models of the pieces behind the scores, if there are any that help."""
-        source, state = self.task.pieces, self.state
-        columns = [j for j in range(successes.g.shape[1]) if j not in skipped]
-        pieces = source and working_set(source, self.frame, successes, columns, state.radius)
-        if not pieces:
-            return None
-        return PieceModels(self.frame, successes, columns, pieces, state.is_in_valley)
+    def _model_scores(self, successes: Scored, skipped: list[int]) -> None:
+        self.columns, self.inequalities = inequalities_of(successes.g, skipped)
+        table = np.column_stack([successes.f, successes.g[:, self.columns]])
+        # One row for the upper limits and one for the lower, which the warps must reach.
+        limits, modelled = np.tile(table[0], (2, 1)), self.inequalities
+        limits[(modelled.sign < 0).astype(int), modelled.response] = modelled.limit
+        sloped = slope_models(self.task, self.frame, successes, self.columns, limits, self._fit)
+        self.surrogate = sloped or self._fit(table, limits)
+        self.warp = self.surrogate.warp
 
     def _judge_by_largest(self, pieces: PieceModels) -> None:
         """Results are judged by their scores alone, so no piece has to be remembered."""
@@ -144,7 +141,7 @@ def models_around(
     order = distances.argsort(kind="stable")
     failed = ~np.isfinite(archive.f[order])
     usable = order[~failed & (distances[order] > 0)]
-    if len(usable) <= 1:
+    if len(usable) <= 1 and not has_all_slopes(task, frame, centre):
         return None
     wanted = int(settings.FIT_SHARE * (n + 1) * (n + 2)) + settings.FIT_EXTRA
     near = archive[usable[: min(wanted, most_points(n))]]

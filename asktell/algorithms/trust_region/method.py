@@ -11,6 +11,7 @@ from asktell.algorithms.trust_region import settings
 from asktell.algorithms.trust_region.learning import Learner
 from asktell.algorithms.trust_region.reasons import Beginning, log_beginning
 from asktell.algorithms.trust_region.sampling import Sampler
+from asktell.algorithms.trust_region.settling import has_settled
 from asktell.algorithms.trust_region.state import Flight, TrustState
 from asktell.core.protocol.algorithm import Algorithm, Options, Proposal
 from asktell.core.protocol.scored import Scored
@@ -107,6 +108,9 @@ class ModelTrustRegion(Algorithm[TrustState, TrustOptions]):
     def inject(self, state: TrustState, results: Scored) -> None:
         self._learner.take(state, results)
 
+    def has_converged(self, state: TrustState) -> bool:
+        return has_settled(self.task, self.frame, state)
+
     def learn_outside(self, state: TrustState, results: Scored) -> None:
         places = self.frame.places_beyond(results.x)
         placed = Scored(places, results.f, results.g)[np.isfinite(places).all(axis=1)]
@@ -128,6 +132,8 @@ class ModelTrustRegion(Algorithm[TrustState, TrustOptions]):
         if state.centre is not None:
             return None
         successes = np.isfinite(state.archive.f).sum()
+        if successes and self._best_has_slopes(state):
+            return None
         if successes and state.outside:  # they serve the models, but cannot be the centre
             successes += len(state.outside)
         while len(state.plan) and successes + len(state.flights) < self._sample_size:
@@ -140,6 +146,11 @@ class ModelTrustRegion(Algorithm[TrustState, TrustOptions]):
         if successes < min(self._sample_size, self._least_sample):
             return self._sampler.remote(state)
         return None
+
+    def _best_has_slopes(self, state: TrustState) -> bool:
+        from asktell.algorithms.trust_region.slope_models import has_all_slopes  # needs SciPy
+
+        return has_all_slopes(self.task, self.frame, self.task.fittest(state.archive, 1))
 
     def _descent_point(self, state: TrustState) -> Flight:
         """The next point of this descent, or of the next one if this has ended."""

@@ -3,12 +3,13 @@
 import numpy as np
 
 from asktell.algorithms.trust_region.subproblem import Inequalities, inequalities_of
-from asktell.algorithms.trust_region.working_set import WorkingSet
+from asktell.algorithms.trust_region.working_set import WorkingSet, working_set
 from asktell.core.protocol.pieces import Combine
 from asktell.core.protocol.scored import Scored
+from asktell.core.protocol.task import Task
 from asktell.models.scaling import Frame
 from asktell.models.settings import LARGEST_EXPONENT, TINY
-from asktell.models.surrogate import Surrogate
+from asktell.models.surrogate import Fit
 from asktell.models.warp import Warp
 from asktell.support.arrays import Array
 
@@ -29,7 +30,7 @@ class PieceModels:
     """
 
     def __init__(
-        self, frame: Frame, successes: Scored, columns: list[int], pieces: WorkingSet, alike: bool
+        self, frame: Frame, successes: Scored, columns: list[int], pieces: WorkingSet, fit: Fit
     ) -> None:
         self.frame, self.centre, self.columns = frame, successes.x[0], columns
         self.combine, self.owners = pieces.combine, pieces.owners
@@ -41,8 +42,7 @@ class PieceModels:
         self._signs = np.append(np.ones(terms), sides.sign)
         ends = np.tile(table[0], (2, 1))
         ends[(sides.sign < 0).astype(int), self._responses[terms:]] = sides.limit
-        places = successes.x[1 : len(table)]
-        self._surrogate = Surrogate(frame, self.centre, table[0], places, table[1:], ends, alike)
+        self._surrogate = fit(table, ends)
 
         own, own_limits = pieces.objective[0], pieces.limits[0]
         is_max = self.combine is Combine.MAX
@@ -107,3 +107,12 @@ class PieceModels:
         """The objective and each limit, as warped changes."""
         values = self(place)[0]
         return np.append(values[0], self.largest(values[1:]))
+
+
+def piece_models(
+    task: Task, frame: Frame, successes: Scored, skipped: list[int], radius: float, fit: Fit
+) -> PieceModels | None:
+    """Models of the pieces behind the scores, if there are any that help."""
+    columns = [j for j in range(successes.g.shape[1]) if j not in skipped]
+    pieces = task.pieces and working_set(task.pieces, frame, successes, columns, radius)
+    return PieceModels(frame, successes, columns, pieces, fit) if pieces else None

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import least_squares
 
-from asktell.algorithms.trust_region import settings
+from asktell.algorithms.trust_region import piece_settings, settings
 from asktell.algorithms.trust_region.box import Box
 from asktell.algorithms.trust_region.piece_models import PieceModels
 from asktell.algorithms.trust_region.subproblem import Subproblem
@@ -83,7 +83,7 @@ class PieceProblem(Subproblem):
         level = self.evaluate(start)[0][:1]
         if not np.isfinite(level[0]):
             return []
-        reach = settings.MINIMAX_REACH * (1 + abs(level))
+        reach = piece_settings.MINIMAX_REACH * (1 + abs(level))
         lifted = self._lifted(self._under_bound, start, low, high, level, level - reach, reach)
         found = [lifted.lowest(lifted.origin())]
         if self._is_thorough and (further := lifted.along_limits(found[0])) is not None:
@@ -137,7 +137,7 @@ class PieceProblem(Subproblem):
                 last[key] = values / unit, gradients[:, free[self._ordered]] * self.radius / unit
             return last[key]
 
-        tolerance = settings.LEAST_SQUARES_TOLERANCE
+        tolerance = piece_settings.LEAST_SQUARES_TOLERANCE
         try:
             # It takes its first radius from the size of its start, so that is moved away from 0.
             found = least_squares(
@@ -148,7 +148,7 @@ class PieceProblem(Subproblem):
                 ftol=tolerance,
                 xtol=tolerance,
                 gtol=None,
-                max_nfev=settings.LEAST_SQUARES_STEPS,
+                max_nfev=piece_settings.LEAST_SQUARES_STEPS,
             )
         except (ValueError, np.linalg.LinAlgError):  # the models overflow
             return z

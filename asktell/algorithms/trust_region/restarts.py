@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from asktell.algorithms.trust_region import radius, settings
+from asktell.algorithms.trust_region import radius, restart_settings, settings
 from asktell.algorithms.trust_region.local import models_around
 from asktell.algorithms.trust_region.reasons import Beginning, log_beginning
 from asktell.algorithms.trust_region.rows import likeliest_rows
@@ -42,13 +42,15 @@ class Restarter:
         state.polishes -= 1
         state.descend_from(state.best)
         state.checkpoint = None
-        factor = 10 ** self._task.rng.uniform(0, settings.POLISH_DECADES)
-        state.radius = max(state.roughness, settings.LEAST_POLISH_RADIUS) * factor
+        factor = 10 ** self._task.rng.uniform(0, restart_settings.POLISH_DECADES)
+        state.radius = max(state.roughness, restart_settings.LEAST_POLISH_RADIUS) * factor
         log_beginning(self._task.spent, state.descent, Beginning.POLISH)
 
     def _hop_to_rows(self, state: TrustState) -> Flight | None:
         """The rows most likely to beat the best. Plain choices have every other hop."""
-        most = settings.MOST_HOPS + settings.ROW_HOPS_PER_FRESH_START * state.fruitless
+        most = (
+            restart_settings.MOST_HOPS + restart_settings.ROW_HOPS_PER_FRESH_START * state.fruitless
+        )
         if state.hops >= most or (self._frame.plain and state.hops % 2):
             return None
         place = self._likeliest(state)
@@ -88,7 +90,7 @@ class Restarter:
         assert state.best
         frame = self._frame
         ways = sum(frame.grids[i].count - 1 for i in frame.plain) + len(frame.stepped)
-        if not ways or state.hops >= min(ways + 1, settings.MOST_HOPS):
+        if not ways or state.hops >= min(ways + 1, restart_settings.MOST_HOPS):
             return None
         models = models_around(self._task, frame, state, state.best)
         if models is None:

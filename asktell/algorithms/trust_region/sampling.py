@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from asktell.algorithms.trust_region import settings
+from asktell.algorithms.trust_region import restart_settings
 from asktell.algorithms.trust_region.state import Flight, TrustState
 from asktell.core.protocol.task import Task
 from asktell.models.rows import Table
@@ -18,7 +18,7 @@ class Sampler:
         """Places, shape (count, D), with one in each of `count` slices of every variable."""
         rng, shape = self._task.rng, (count, self._task.dimension)
         unit = (rng.random(shape).argsort(axis=0) + rng.random(shape)) / count
-        narrowed = 1 / 2 + settings.SAMPLE_WIDTH * (unit - 1 / 2)
+        narrowed = 1 / 2 + restart_settings.SAMPLE_WIDTH * (unit - 1 / 2)
         places = self._spread(np.where(self._frame.continuous | self._frame.series, narrowed, unit))
         for i, table in self._frame.tables.items():
             places[:, i] = _unlike_rows(table, count, rng)
@@ -55,29 +55,41 @@ class Sampler:
             return Flight(places[0], kind, state.descent)
         distances = np.array([self._frame.distances(tried, place) for place in places])
         failed = np.append(~np.isfinite(archive.f), np.zeros(len(state.flights), bool))
-        promise = np.where(failed[distances.argmin(axis=1)], settings.PROMISE_NEAR_FAILURE, 1)
+        promise = np.where(
+            failed[distances.argmin(axis=1)], restart_settings.PROMISE_NEAR_FAILURE, 1
+        )
         return Flight(places[(distances.min(axis=1) * promise).argmax()], kind, state.descent)
 
     def _candidates(self) -> Array:
         """A few random places that are available; failing that, one that is not."""
         task, rule = self._task, self._task.rule
         if rule.region:
-            places = self._frame.places(task.sample(settings.REMOTE_CANDIDATES))
+            places = self._frame.places(task.sample(restart_settings.REMOTE_CANDIDATES))
         else:
-            places = self._spread(task.rng.random((settings.REMOTE_CANDIDATES, task.dimension)))
+            places = self._spread(
+                task.rng.random((restart_settings.REMOTE_CANDIDATES, task.dimension))
+            )
         if not self.is_available(places).any():
             is_mendable = rule.known and not self._frame.tables  # no repair changes a row
-            count = settings.DRAWS_TO_REPAIR if is_mendable else settings.DRAWS_TO_FILTER
+            count = (
+                restart_settings.DRAWS_TO_REPAIR
+                if is_mendable
+                else restart_settings.DRAWS_TO_FILTER
+            )
             designs = task.space.decode(task.sample(count))
             places = self._frame.places_of_designs(rule.repair(designs) if rule.known else designs)
         available = self.is_available(places)
-        return places[available][: settings.REMOTE_CANDIDATES] if available.any() else places[:1]
+        return (
+            places[available][: restart_settings.REMOTE_CANDIDATES]
+            if available.any()
+            else places[:1]
+        )
 
     def _spread(self, unit: Array) -> Array:
         """Places for points of the unit cube, between a linear and a logarithmic spread."""
         frame, task = self._frame, self._task
         linear = frame.places(task.low + unit * task.span)
-        between = linear + settings.LOGARITHMIC_SHARE * (unit * frame.top - linear)
+        between = linear + restart_settings.LOGARITHMIC_SHARE * (unit * frame.top - linear)
         return frame.snapped(np.where(frame.ordered, between, linear))
 
 
@@ -93,6 +105,6 @@ def _unlike_rows(table: Table, count: int, rng: np.random.Generator) -> Array:
     while len(rows) < min(count, table.count):
         gaps = np.minimum(gaps, np.linalg.norm(points - points[rows[-1]], axis=1))
         left = np.delete(np.arange(table.count), rows)
-        few = rng.permutation(left)[: settings.REMOTE_CANDIDATES]
+        few = rng.permutation(left)[: restart_settings.REMOTE_CANDIDATES]
         rows.append(int(few[gaps[few].argmax()]))
     return np.resize(rows, count)

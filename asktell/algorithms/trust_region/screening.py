@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asktell.algorithms.trust_region import settings
+from asktell.algorithms.trust_region import piece_settings
 from asktell.models.regression import Regression
 from asktell.models.settings import TINY
 from asktell.support.arrays import Array
@@ -23,9 +23,9 @@ class Candidates(NamedTuple):
 
 def most_candidates(lengths: list[int]) -> int:
     """For each of some parts with these lengths."""
-    long = sum(length > settings.FEWEST_CANDIDATES for length in lengths)
-    share = settings.CANDIDATES_IN_ALL // max(long, 1)
-    return min(max(share, settings.FEWEST_CANDIDATES), settings.MOST_CANDIDATES)
+    long = sum(length > piece_settings.FEWEST_CANDIDATES for length in lengths)
+    share = piece_settings.CANDIDATES_IN_ALL // max(long, 1)
+    return min(max(share, piece_settings.FEWEST_CANDIDATES), piece_settings.MOST_CANDIDATES)
 
 
 def candidates_of(
@@ -40,7 +40,7 @@ def candidates_of(
     if len(own) > most:
         highest = own.copy()
         for run, offset in zip(runs[1:], regression.offsets, strict=True):
-            share = min(radius / (abs(offset).max() + TINY), settings.FARTHEST_EXTRAPOLATION)
+            share = min(radius / (abs(offset).max() + TINY), piece_settings.FARTHEST_EXTRAPOLATION)
             np.maximum(highest, own + share * abs(run - own), out=highest)
         peaks = [_peaks(values, blocks=most // 2) for values in (own, highest)]
         positions = np.unique(np.concatenate([*peaks, leaders]))
@@ -74,7 +74,8 @@ def covering(parts: list[Candidates], radius: float) -> list[Array]:
     for rows, leader in zip(members.values(), chosen, strict=True):
         units[rows] = max(steepness[leader], np.median(steepness[rows])) + TINY
     allowance = min(
-        settings.PIECES + settings.PIECES_PER_VARIABLE * slopes.shape[1], settings.MOST_PIECES
+        piece_settings.PIECES + piece_settings.PIECES_PER_VARIABLE * slopes.shape[1],
+        piece_settings.MOST_PIECES,
     )
     unlikeness: dict[int, Array] = {}
 
@@ -85,14 +86,14 @@ def covering(parts: list[Candidates], radius: float) -> list[Array]:
         above = values[rows] - values[piece] + reach * unlikeness[piece]
         rises[rows] = np.minimum(rises[rows], above / units[rows])
 
-    for radii, share in settings.PIECE_REACHES:
+    for radii, share in piece_settings.PIECE_REACHES:
         reach = radii * radius
         rises = np.where(owners > 0, (values + reach * steepness) / units, np.inf)
         for piece in chosen:
             lower_rises(rises, piece, reach)
         while len(chosen) - len(members) < share * allowance:
             piece = int(rises.argmax())
-            if not rises[piece] > settings.LEAST_RISE * reach:
+            if not rises[piece] > piece_settings.LEAST_RISE * reach:
                 break
             chosen.append(piece)
             lower_rises(rises, piece, reach)

@@ -1,14 +1,14 @@
-"""Every tuning constant of the trust region, with its reason, in the order of the method.
+"""The tuning constants of the trust region, with their reasons, in the order of the method.
 
 D is the number of free variables. Lengths are in places (see `Frame`), where a variable's range is
 about 1. "Scaled" values are in units of a response's change over one radius.
 
 "By trial" marks a value with no derivation: it served on the development problems, and others near
-it may do as well. Changing any value changes the designs that a seeded search proposes. The models
-have their own constants, in `asktell.models.settings`.
+it may do as well. Changing any value changes the designs that a seeded search proposes. Some parts
+have their own: see the other `*_settings` here, and `asktell.models.settings`.
 """
 
-# --- Starting points and remote points
+# --- The starting sample
 
 # The sample has D + 2 points: D + 1 fix a gradient, and one more can be left out to judge a fit.
 SAMPLE_BEYOND_DIMENSION = 2
@@ -16,18 +16,6 @@ SAMPLE_BEYOND_DIMENSION = 2
 MOST_SAMPLES_PER_VARIABLE = 3
 # The most that the `initial_points` option accepts: a guard against a slip of the pen.
 MOST_INITIAL_POINTS = 10_000
-# It keeps to this middle part of each continuous range, since the extremes tell less. By trial.
-SAMPLE_WIDTH = 0.8
-# Points lie midway between a linear and a logarithmic spread, since either may suit a variable.
-LOGARITHMIC_SHARE = 0.5
-# A remote point is the farthest of this many random ones. Many more would favour the corners.
-REMOTE_CANDIDATES = 10
-# If none of those is allowed, this many more are drawn. Known formulas can move a point into their
-# region, so few are needed; a yes-or-no rule must be met by chance.
-DRAWS_TO_REPAIR = 20
-DRAWS_TO_FILTER = 300
-# A candidate whose nearest neighbour failed may fail too, so its distance counts less. By trial.
-PROMISE_NEAR_FAILURE = 0.3
 
 # --- What is remembered and fitted
 
@@ -46,60 +34,6 @@ FIT_EXTRA = 10
 MIRROR_TOLERANCE = 1e-9
 # Pairs are first screened on this many points, so that only the likely ones are checked in full.
 MIRROR_SCREEN = 4
-
-# --- Pieces: the elements of a limit, and the terms or residuals of an objective
-
-# Slopes are screened, and pieces checked, on this many nearest points times D + 1: as many as
-# central differences take.
-PIECE_POINTS_PER_VARIABLE = 2
-# A fit takes no more pieces than fill this share of the cache, so that the next fit, on
-# nearly the same points, finds them there.
-PIECE_CACHE_SHARE = 0.8
-# Far points with other numbers of pieces are left out only if this share of the points remains.
-LEAST_ALIKE_SHARE = 0.5
-# Of a longer part, about this many pieces are screened. On a smooth curve they are so close that
-# what lies between them is a millionth of its range.
-MOST_CANDIDATES = 2000
-# Many long parts, as of many cases, share a number that bounds the time; but each keeps a few.
-CANDIDATES_IN_ALL = 8000
-FEWEST_CANDIDATES = 100
-# To find those, the change in a near run is scaled to the radius, by at most this factor.
-FARTHEST_EXTRAPOLATION = 10
-# Besides each score's largest piece, 30 + 8 D get a model. At most D + 1 decide a solution; the
-# rest allow for not knowing which. The cap bounds the time of a proposal. By trial.
-PIECES = 30
-PIECES_PER_VARIABLE = 8
-MOST_PIECES = 240
-# They are chosen for regions of so many radii in turn, up to these shares of their number. The
-# last allows for the error of the slopes. By trial.
-PIECE_REACHES = ((0.001, 0.2), (0.03, 0.45), (0.3, 0.7), (2, 0.9))
-# A piece that can rise above a chosen one by less than this share of its change is the same one.
-LEAST_RISE = 1e-9
-# Pieces are given up if they predict the score with errors so many times those of its own model.
-# With few points, sound pieces are a little worse by chance about as often as they are better.
-ROUGH_PIECES = 2
-# They are also given up if no run's pattern has this correlation with the centre's. Among 100
-# values in random order that is a chance of about 1 in 100,000; among fewer it tells too little.
-LIKE_PATTERN = 0.4
-SHORTEST_PATTERN = 100
-# A long part is judged by about this many of its values.
-PATTERN_SAMPLE = 1000
-# Errors below this share of the pieces' size are rounding, and decide nothing.
-PIECE_ROUNDING = 1e-10
-# The choice is made again without the rough parts, this many times in all.
-PIECE_CHOICES = 4
-# Up to this many residuals each get a model, whose warp often makes it nearly exact. More would
-# take too long, and are compressed.
-MOST_PLAIN_RESIDUALS = 240
-# They are compressed in blocks that fit a processor's cache, which is several times as quick.
-RESIDUALS_AT_A_TIME = 1000
-# A direction in which the residuals change by less than this share of the most is rounding.
-LEAST_DIRECTION = 1e-11
-# The bound on a minimax's pieces may move by this many times their change over the radius.
-MINIMAX_REACH = 1e3
-# Gauss-Newton on the models costs no run, so it goes on to near rounding.
-LEAST_SQUARES_TOLERANCE = 1e-13
-LEAST_SQUARES_STEPS = 40
 
 # --- The radius
 
@@ -274,9 +208,6 @@ HOPELESS_CHANCE = 2
 MOST_DOUBT = 0.1
 # A hop to another row may change the continuous variables this much, as another material needs.
 ROW_HOP_RADIUS = 0.6
-# Once hops have brought no gain, there are still so many between two fresh starts, since the models
-# know more of the rows than chance does. By trial.
-ROW_HOPS_PER_FRESH_START = 4
 # A descent gives way to other rows once a step promises less than this share of the objective. It
 # is well above the rounding of a solver that prints six digits, on which a descent would linger.
 ENOUGH_FOR_A_ROW = 1e-4
@@ -409,13 +340,6 @@ ROUGH_MISSES = 2
 POLISH_DISTANCE = 1e-3
 POLISH_GAIN = 1e-12
 POLISHES = 2
-# A polish's radius is the gap between that end and the best, at least the first number, times a
-# random factor of up to two decades, so that each looks at another scale. By trial.
-LEAST_POLISH_RADIUS = 1e-9
-POLISH_DECADES = 2
-# Hops to neighbouring grid points without gain: one more than there are stepped variables and other
-# choices, up to this many, so that fresh starts get their turn. By trial.
-MOST_HOPS = 12
 # A hop lands near its optimum, so the radius is half the hop, with a floor. By trial.
 HOP_RADIUS_SHARE = 0.5
 LEAST_HOP_RADIUS = 0.01

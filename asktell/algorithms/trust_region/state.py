@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from asktell.algorithms.trust_region import settings
+from asktell.algorithms.trust_region.atlas import Atlas
 from asktell.core.protocol.scored import Scored
 from asktell.core.protocol.state import State
 from asktell.models.warp import Warp
@@ -84,6 +85,7 @@ class TrustState(State):
     fruitless: int = 0  # fresh starts begun, since the best last improved
     record: Scored | None = None  # the best when the last descent ended
     outside: Scored | None = None  # results beyond the bounds or off the grid, for the models
+    atlas: Atlas = field(default_factory=Atlas)
     repairs: int = 0  # geometry points for models of pieces, since the last step
 
     def descend_from(self, centre: Scored) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import qr
 
-from asktell.algorithms.trust_region import settings
+from asktell.algorithms.trust_region import piece_settings
 from asktell.algorithms.trust_region.screening import (
     Candidates,
     candidates_of,
@@ -89,7 +89,7 @@ def working_set(
 
 
 def _near_count(dimension: int) -> int:
-    return settings.PIECE_POINTS_PER_VARIABLE * (dimension + 1)
+    return piece_settings.PIECE_POINTS_PER_VARIABLE * (dimension + 1)
 
 
 def _gathered(source: PieceSource, frame: Frame, successes: Scored) -> list[Pieces]:
@@ -101,10 +101,10 @@ def _gathered(source: PieceSource, frame: Frame, successes: Scored) -> list[Piec
     own = source.of(designs[0], successes.f[0])
     if not own.size:
         return []
-    count = int(settings.PIECE_CACHE_SHARE * source.room(own.size))
+    count = int(piece_settings.PIECE_CACHE_SHARE * source.room(own.size))
     found = [own, *map(source.of, designs[1:count], successes.f[1:count])]
     alike = next((i for i, each in enumerate(found) if each.lengths != own.lengths), len(found))
-    is_enough = alike >= max(fewest, settings.LEAST_ALIKE_SHARE * len(found))
+    is_enough = alike >= max(fewest, piece_settings.LEAST_ALIKE_SHARE * len(found))
     return found[:alike] if is_enough else found
 
 
@@ -132,13 +132,15 @@ def _may_correspond(runs: list[Array]) -> bool:
     length = len(runs[0])
     if any(len(run) != length for run in runs):
         return False
-    if length < settings.SHORTEST_PATTERN:
+    if length < piece_settings.SHORTEST_PATTERN:
         return True
-    stride = max(length // settings.PATTERN_SAMPLE, 1)
+    stride = max(length // piece_settings.PATTERN_SAMPLE, 1)
     patterns = np.array([run[::stride] for run in runs])
     patterns -= patterns.mean(axis=1, keepdims=True)
     sizes = np.linalg.norm(patterns, axis=1)
-    return bool((patterns[1:] @ patterns[0] >= settings.LIKE_PATTERN * sizes[1:] * sizes[0]).any())
+    return bool(
+        (patterns[1:] @ patterns[0] >= piece_settings.LIKE_PATTERN * sizes[1:] * sizes[0]).any()
+    )
 
 
 def _chosen(parts: list[_Part], regression: Regression, radius: float) -> list[Array]:
@@ -155,7 +157,7 @@ def _chosen(parts: list[_Part], regression: Regression, radius: float) -> list[A
         return candidates_of(part.runs[: 1 + near], part.leaders, nearby, radius, part.score, most)
 
     screened = list(map(candidates, parts))
-    for _ in range(settings.PIECE_CHOICES):
+    for _ in range(piece_settings.PIECE_CHOICES):
         positions = covering(screened, radius)
         rough = [i for i, at in enumerate(positions) if _is_rough(parts[i], at, regression)]
         if not rough:
@@ -181,9 +183,9 @@ def _predict_worse(table: Array, combine: Combine, regression: Regression) -> bo
     whole, near = combine.of(table), _near_count(regression.offsets.shape[1])
     direct = regression.left_out_errors((whole[1:] - whole[0])[:, None])[:, 0]
     pieced = whole[1:] - combine.of(table[1:] - regression.left_out_errors(table[1:] - table[0]))
-    floor = settings.PIECE_ROUNDING * abs(table[:near]).max() + TINY
+    floor = piece_settings.PIECE_ROUNDING * abs(table[:near]).max() + TINY
     ratios = (abs(pieced[:near]) + floor) / (abs(direct[:near]) + floor)
-    return bool(np.log(ratios).mean() > np.log(settings.ROUGH_PIECES))
+    return bool(np.log(ratios).mean() > np.log(piece_settings.ROUGH_PIECES))
 
 
 def _residuals(found: list[Pieces], regression: Regression) -> Array | None:
@@ -191,7 +193,9 @@ def _residuals(found: list[Pieces], regression: Regression) -> Array | None:
     if not found[0].parts[0] or any(each.lengths[0] != found[0].lengths[0] for each in found):
         return None
     runs = [each.parts[0][0] for each in found]
-    table = np.array(runs) if len(runs[0]) <= settings.MOST_PLAIN_RESIDUALS else compressed(runs)
+    table = (
+        np.array(runs) if len(runs[0]) <= piece_settings.MOST_PLAIN_RESIDUALS else compressed(runs)
+    )
     return None if _predict_worse(table, Combine.NORM, regression) else table
 
 
@@ -201,8 +205,8 @@ def compressed(runs: list[Array]) -> Array:
     That keeps each run's sum of squares, and that of any model which is linear in the runs.
     """
     triangles = []
-    for start in range(0, len(runs[0]), settings.RESIDUALS_AT_A_TIME):
-        block = np.array([run[start : start + settings.RESIDUALS_AT_A_TIME] for run in runs])
+    for start in range(0, len(runs[0]), piece_settings.RESIDUALS_AT_A_TIME):
+        block = np.array([run[start : start + piece_settings.RESIDUALS_AT_A_TIME] for run in runs])
         block[1:] -= block[0]
         triangles.append(_triangle(block.T))
     triangle = _triangle(np.concatenate(triangles))
@@ -210,7 +214,7 @@ def compressed(runs: list[Array]) -> Array:
     # Near runs differ little, and must count as much as far ones.
     units = changes / (np.linalg.norm(changes, axis=1, keepdims=True) + TINY)
     _, sizes, directions = np.linalg.svd(units, full_matrices=False)
-    directions = directions[sizes > settings.LEAST_DIRECTION * sizes[0]]
+    directions = directions[sizes > piece_settings.LEAST_DIRECTION * sizes[0]]
     along = directions @ own
     across = np.linalg.norm(own - along @ directions)
     rows = along + np.vstack([np.zeros_like(along), changes @ directions.T])

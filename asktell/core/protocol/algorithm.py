@@ -121,6 +121,10 @@ class Algorithm(ABC, Generic[S, O]):
         """Whether to restart now. The optimizer also restarts when proposals stop being new."""
         return False
 
+    def has_converged(self, state: S) -> bool | None:
+        """Whether more evaluations are unlikely to pay. None leaves it to the record of results."""
+        return None
+
     def restart(self, state: S) -> S:
         """The state to go on from after a collapse."""
         return self.start()

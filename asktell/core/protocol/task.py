@@ -5,6 +5,7 @@ import numpy as np
 from asktell.core.protocol.pieces import PieceSource, Splitter
 from asktell.core.protocol.ranking import ConstraintHandler, Steering
 from asktell.core.protocol.scored import Scored
+from asktell.core.protocol.slopes import SlopeSource
 from asktell.core.record.fingerprints import fingerprints
 from asktell.core.record.ledger import Ledger
 from asktell.core.space.rule import Rule
@@ -29,6 +30,12 @@ class Task:
         What lies behind a result's f and g, where they come from vectors or from cases.
     start : ndarray or None
         The coordinates of the one design to start from. The optimizer hands it out itself.
+    slopes : SlopeSource
+        The derivatives of a result's f and g, where they are known.
+    noisy : bool
+        Whether the user says that results scatter, so that a design is judged by an estimate.
+    stops : bool
+        Whether the search ends once the algorithm has converged, whatever budget is left.
     """
 
     def __init__(
@@ -40,6 +47,9 @@ class Task:
         seed: int,
         splitter: Splitter | None = None,
         start: Array | None = None,
+        *,
+        noisy: bool = False,
+        stops: bool = False,
     ) -> None:
         self._ledger = ledger
         self.space = ledger.space
@@ -55,6 +65,8 @@ class Task:
         self.handler = handler
         self.steering = Steering()
         self.pieces = PieceSource(ledger, splitter) if splitter else None
+        self.slopes = SlopeSource(ledger, splitter)
+        self.noisy, self.stops = noisy, stops
         self.start = None if start is None else self.space.encode(start[None])[0]
 
     @property
