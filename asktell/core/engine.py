@@ -21,13 +21,14 @@ from asktell.core.record.result import ResultBuilder
 from asktell.core.record.tell_contents import Extras
 from asktell.core.record.tell_input import read_told, split_outcome
 from asktell.core.responses.constraints import Constraint, Limits
+from asktell.core.search.convergence import Convergence, Milestone
 from asktell.core.search.search import Search
 from asktell.core.space.dimensions import Dimension
 from asktell.core.space.point import Point
 from asktell.core.space.rule import Rule, SpaceConstraint
 from asktell.core.space.space import Space
 from asktell.support.arrays import Array
-from asktell.support.errors import ExhaustedError, whole_number
+from asktell.support.errors import ConvergedError, ExhaustedError, flag, whole_number
 from asktell.support.logs import muted
 
 if TYPE_CHECKING:
@@ -48,6 +49,12 @@ def as_seed(random_state: Any) -> int:
     return whole_number(random_state, "random_state", 0)
 
 
+def stops_early(stop: Any) -> bool:
+    if stop is not None and stop not in ("converged", "budget"):
+        raise ValueError(f'stop must be "converged" or "budget", not {stop!r}')
+    return stop == "converged"
+
+
 class Recipe(NamedTuple):
     """The settings that a search is built from."""
 
@@ -60,6 +67,8 @@ class Recipe(NamedTuple):
     repeats: bool
     history: bool
     splitter: Splitter | None = None
+    noisy: bool = False
+    stops: bool = False
 
 
 class BaseOptimizer:
@@ -84,6 +93,8 @@ class BaseOptimizer:
         options: Mapping[str, Any],
         x0: Any = None,
         combine: str | Splitter | None = None,
+        noisy: bool = False,
+        stop: str | None = None,
     ) -> None:
         self.space = space = Space(dimensions)
         if x0 is not None:
@@ -102,6 +113,8 @@ class BaseOptimizer:
             bool(repeats),
             bool(history),
             as_splitter(combine, bool(maximize)),
+            flag(noisy, "noisy"),
+            stops_early(stop),
         )
         self._start(None if budget is None else whole_number(budget, "budget", 1))
 
@@ -119,7 +132,15 @@ class BaseOptimizer:
         # Several designs are a sample, of which the best will be the place to begin.
         start = self._starts[0] if self._starts is not None and len(self._starts) == 1 else None
         self._task = Task(
-            self._ledger, recipe.handler, recipe.rule, budget, self.seed, recipe.splitter, start
+            self._ledger,
+            recipe.handler,
+            recipe.rule,
+            budget,
+            self.seed,
+            recipe.splitter,
+            start,
+            noisy=recipe.noisy,
+            stops=recipe.stops,
         )
         algorithm = recipe.algorithm(self._task, recipe.options)
         self._search = Search(algorithm, self._ledger, recipe.repeats)
@@ -153,7 +174,16 @@ class BaseOptimizer:
     @property
     def done(self) -> bool:
         """Whether the budget or a finite space is used up. Some designs may still be pending."""
-        return self._remaining() <= 0 or self._search.supply.is_empty()
+        return self._remaining() <= 0 or self._search.supply.is_empty() or self._stops_here()
+
+    def _stops_here(self) -> bool:
+        return self._recipe.stops and self._converged_at(self._foresee()) is not None
+
+    def _foresee(self) -> Convergence:
+        return self._search.foresee()
+
+    def _converged_at(self, convergence: Convergence) -> int | None:
+        return convergence.since(Milestone.of(self._ledger)) if convergence.reached else None
 
     @property
     def repeats(self) -> bool:
@@ -189,7 +219,11 @@ class BaseOptimizer:
             return None
         if self._remaining() <= 0:
             return f"the budget of {self.budget} evaluations is used up"
-        return str(self._search.supply.exhaustion())
+        return (
+            str(self._search.supply.exhaustion())
+            if self._search.supply.is_empty()
+            else "it has converged"
+        )
 
     @property
     def is_unused(self) -> bool:
@@ -230,6 +264,8 @@ class BaseOptimizer:
             while wanted and not (count is None and blocks):
                 if self._search.supply.is_empty():
                     raise self._search.supply.exhaustion()
+                if self._stops_here():
+                    raise ConvergedError("it has converged")
                 blocks.append(self._search.take(wanted))
                 wanted -= len(blocks[-1][1])
         except ExhaustedError:
@@ -343,11 +379,16 @@ class BaseOptimizer:
         extras = None
         if has_extras or allow_outside or replace:
             extras = Extras(details, reason, outputs, gradient, jacobian, allow_outside or replace)
+        was_waiting = len(self._ledger.pending)
         if replace:
             self._replace(x, y, constraints, id, extras)
         else:
             self._record(x, y, constraints, id, extras)
-        return self._results.build()
+        is_complete = self._recipe.stops and was_waiting and not len(self._ledger.pending)
+        result = self._results.build()
+        known = self._foresee() if is_complete else self._search.state.convergence
+        result["converged"] = self._converged_at(known) is not None
+        return result
 
     def _replace(self, x: Any, y: Any, constraints: Any, id: Any, extras: Extras | None) -> None:
         with self._undone_on_error():
@@ -417,6 +458,8 @@ class BaseOptimizer:
     def get_result(self) -> "OptimizeResult":
         """The best feasible evaluation, or else the least violating one, with the history."""
         result, supply = self._results.final(), self._search.supply
+        known = self._foresee() if self._recipe.stops else self._search.state.convergence
+        result["converged"] = self._converged_at(known) is not None
         if self._remaining() > 0 and self.told and (supply.gave_up or supply.is_empty()):
             result["used_up"] = f"The search ended early, because {supply.exhaustion()}."
             if ranges := self.space.whole_ranges:
@@ -442,6 +485,7 @@ class BaseOptimizer:
         """An independent copy. It continues identically unless given another `random_state`."""
         twin = copy.deepcopy(self)
         if random_state is not None:
+            twin._search.preview = None
             twin._task.rng.bit_generator.state = np.random.SFC64(as_seed(random_state)).state
         return twin
 

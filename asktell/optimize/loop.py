@@ -1,16 +1,15 @@
 """The ask/tell loop, written for the user."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from asktell.core.record.tell_input import split_outcome
 from asktell.core.space.point import Point
 from asktell.core.space.space import Space
 from asktell.optimize.optimizer import Optimizer
-from asktell.support.errors import ExhaustedError, WorkerLostError, whole_number
+from asktell.optimize.outcomes import Failure, tell_earlier, tell_outcome
+from asktell.support.errors import ExhaustedError, flag, whole_number
 from asktell.support.logs import log_stop
 from asktell.support.progress import Advance, progress_bar, remark
 
@@ -18,13 +17,6 @@ if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
 Callback = Callable[[Any], Any]
-
-
-@dataclass
-class _Failure:
-    """Stands in for the outcome of a call that raised an error in `catch`."""
-
-    reason: str
 
 
 def minimize(
@@ -36,6 +28,7 @@ def minimize(
     x0: Any = None,
     y0: Any = None,
     callback: Callback | Iterable[Callback] | None = None,
+    jac: bool = False,
     vectorized: bool = False,
     n_jobs: int = 1,
     executor: Any = None,
@@ -61,6 +54,10 @@ def minimize(
         What `func` returned for each of `x0`.
     callback : callable or list of callables, optional
         Called with the result after each evaluation or batch; returning true stops the search.
+    jac : bool
+        `func` returns ``(f, g, gradient, jacobian)``, with the derivatives as `Optimizer.tell`
+        takes them, or ``(f, gradient)`` if there are no constraints. None stands for one that is
+        not known.
     vectorized : bool
         `func` takes an ``(n, D)`` array and returns n values, or ``(f, g)`` with a row of g each.
     n_jobs : int
@@ -82,14 +79,14 @@ def minimize(
     >>> result.feasible, round(result.fun, 2)
     (True, 1.0)
     """
-    budget = whole_number(budget, "budget", 1)
+    budget, jac = whole_number(budget, "budget", 1), flag(jac, "jac")
     starts, earlier = _starting_points(dimensions, x0, y0)
     opt = Optimizer(
         dimensions, algorithm, budget=budget + len(earlier), x0=starts or None, **arguments
     )
     callbacks = [callback] if callable(callback) else list(callback or ())
     for x, outcome in earlier:
-        opt.tell(x, *_split(opt, outcome), allow_outside=True)
+        tell_earlier(opt, x, outcome, jac)
     if len(starts) > budget:
         raise ValueError(f"x0 has {len(starts)} designs, more than the budget of {budget}")
 
@@ -101,7 +98,7 @@ def minimize(
         with progress_bar(opt.budget, progress) as advance:
 
             def record(x: Any, outcome: Any) -> bool:
-                result = _tell(opt, x, outcome)
+                result = tell_outcome(opt, x, outcome, jac)
                 if progress:
                     advance(result.nfev, remark(result))
                 answers = [each(result) for each in callbacks]  # all are called
@@ -135,7 +132,7 @@ def run_serially(opt: Optimizer, func: Callable[[Any], Any], advance: Advance) -
     """Finish an optimizer's search on a vectorised function, interrupted designs first."""
     with opt.running():
         for x in _designs(opt, opt.interrupted(), vectorized=True):
-            result = _tell(opt, x, _evaluate(func, x, ()))
+            result = tell_outcome(opt, x, _evaluate(func, x, ()))
             advance(result.nfev, remark(result))
 
 
@@ -178,17 +175,4 @@ def _evaluate(func: Callable[[Any], Any], x: Any, catch: Any) -> Any:
         # A copy, so that a function that changes its argument cannot change the record.
         return func(x.copy() if isinstance(x, np.ndarray) else Point(x, x.id, x.names))
     except catch as error:
-        return _Failure(f"{type(error).__name__}: {error}")
-
-
-def _split(opt: Optimizer, outcome: Any) -> tuple[Any, Any]:
-    return split_outcome(outcome, bool(opt.constraints), bool(opt.combine))
-
-
-def _tell(opt: Optimizer, x: Any, outcome: Any) -> Any:
-    if isinstance(outcome, _Failure | WorkerLostError):
-        reason = outcome.reason if isinstance(outcome, _Failure) else str(outcome)
-        return opt.tell(x, [None] * len(x) if isinstance(x, np.ndarray) else None, reason=reason)
-    if isinstance(x, np.ndarray) and not isinstance(outcome, tuple):
-        return opt.tell(x, [None] * len(x) if outcome is None else outcome)
-    return opt.tell(x, *_split(opt, outcome))
+        return Failure(f"{type(error).__name__}: {error}")

@@ -49,6 +49,11 @@ class Optimizer(StorableOptimizer):
     combine : "sum_of_squares" or "max", optional
         `tell` takes a vector for `y`, and the objective is its sum of squares or its largest
         value. The default algorithm models the elements, which saves most of the runs.
+    noisy : bool
+        Results scatter from run to run. The best is then chosen by estimate, and is feasible only
+        if it meets each limit with 95% confidence.
+    stop : "converged", optional
+        Be `done` once more evaluations are unlikely to pay, whatever budget is left.
     **options
         The algorithm's own, such as `population_size`.
 
@@ -78,6 +83,8 @@ class Optimizer(StorableOptimizer):
         storage: str | PathLike[str] | StudyLocation | None = None,
         x0: Any = None,
         combine: str | Splitter | None = None,
+        noisy: bool = False,
+        stop: str | None = None,
         **options: Any,
     ) -> None:
         super().__init__(
@@ -94,6 +101,8 @@ class Optimizer(StorableOptimizer):
             options=options,
             x0=x0,
             combine=combine,
+            noisy=noisy,
+            stop=stop,
         )
         if storage is not None:
             self._open(storage)

@@ -19,6 +19,7 @@ from asktell.core.record.matching import match
 from asktell.core.record.pending import Lot
 from asktell.core.record.tell_contents import Extras
 from asktell.core.record.tell_input import read_told
+from asktell.core.search.convergence import Convergence
 from asktell.core.space.point import Point
 from asktell.storage import codec
 from asktell.storage.identity import changed, problem_identity
@@ -51,6 +52,7 @@ class StorableOptimizer(BaseOptimizer):
 
     _database: "Database | None" = None
     _owner: str | None = None
+    _is_taking = False
 
     def _open(self, storage: Any) -> None:
         # The database's code is loaded only when one is used, which keeps the import quick.
@@ -197,6 +199,29 @@ class StorableOptimizer(BaseOptimizer):
             )
         self._saved_search = saved[1]
 
+    def _lend_contents(self, database: "Database") -> None:
+        """Let the search read the outputs of evaluations, which only the database holds."""
+        if pieces := self._task.pieces:
+            mark = self._mark
+            pieces.read_stored = lambda row: next(database.contents(mark, row, row + 1))
+
+    @contextmanager
+    def _reading_search(self) -> Iterator[None]:
+        """With the saved search taken up. Within `_take` it is, and memory is ahead of the file."""
+        if self._is_taking:
+            yield
+            return
+        with self._in_step(write=False) as database:
+            self._load_search()
+            self._lend_contents(database)
+            yield
+
+    def _foresee(self) -> Convergence:
+        if not self._database:
+            return super()._foresee()
+        with self._reading_search():
+            return super()._foresee()
+
     def _take(self, count: int | None) -> list[tuple[Array, range]]:
         if not self._database:
             return super()._take(count)
@@ -204,10 +229,12 @@ class StorableOptimizer(BaseOptimizer):
             if self._remaining() > 0:
                 self._is_torn = True
                 self._load_search()
-            if pieces := self._task.pieces:
-                mark = self._mark
-                pieces.read_stored = lambda row: next(database.contents(mark, row, row + 1))
-            blocks = super()._take(count)
+            self._lend_contents(database)
+            self._is_taking = True
+            try:
+                blocks = super()._take(count)
+            finally:
+                self._is_taking = False
             for designs, ids in blocks:
                 database.add_pending(ids, designs, self._owner)
             self._saved_search = codec.encode(self._search.snapshot())

@@ -1,7 +1,7 @@
 """Errors, and the checks and hints that word them."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from difflib import get_close_matches
 from numbers import Integral, Real
 from typing import Any
@@ -11,6 +11,10 @@ _LISTED = 12  # names in a sentence
 
 class ExhaustedError(RuntimeError):
     """`ask` has no design left: the budget or the space is used up."""
+
+
+class ConvergedError(ExhaustedError):
+    """`ask` has no design to offer, because the search was to stop once it had converged."""
 
 
 class StorageError(OSError):
@@ -53,6 +57,12 @@ def listed(names: Sequence[str]) -> str:
 
 def is_number(value: Any) -> bool:
     return type(value) is float or (isinstance(value, Real) and not isinstance(value, bool))
+
+
+def flag(value: Any, what: str) -> bool:
+    if value is not None and not (isinstance(value, Hashable) and value in (True, False)):
+        raise TypeError(f"{what} must be True or False, not {value!r}")
+    return bool(value)
 
 
 def finite_number(value: Any, what: str) -> float:

@@ -17,6 +17,8 @@ _OPTIMIZER_ARGUMENTS = {
     "budget": "budget",
     "random_state": "seed",
     "constraint_handling": "constraint_handling",
+    "noisy": "noisy",
+    "stop": "stop",
     **dict.fromkeys(("constraints", "maximize", "space_constraint"), ""),
     **dict.fromkeys(("repeats", "history", "storage", "combine"), ""),
 }

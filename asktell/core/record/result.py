@@ -122,6 +122,7 @@ class ResultBuilder:
         return {
             "x": ledger.space.values(best.design) if best else None,
             "fun": best.objective if best else math.nan,
+            "fun_error": 0.0,
             "feasible": violation == 0,
             "constraints": best.responses.tolist() if best else [],
             "constraint_names": tuple(ledger.limits.names if ledger.limits else ()),

@@ -3,10 +3,11 @@
 Results are only read at the next `ask`, in order of id, so the order of telling cannot matter.
 """
 
+import copy
 import logging
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,8 +19,10 @@ from asktell.core.record.fingerprints import fingerprints
 from asktell.core.record.ledger import Ledger
 from asktell.core.responses.constraints import Constraint
 from asktell.core.search.batch import OPEN, REFUSED, Generation
+from asktell.core.search.convergence import Convergence, Milestone
 from asktell.core.search.fallback import Supply
 from asktell.support.arrays import Array
+from asktell.support.logs import held_back, release
 
 logger = logging.getLogger(__name__)
 
@@ -39,6 +42,8 @@ class SearchState(State):
     fed: bool = False
     barren: int = 0
     lead: Array | None = None  # to try next: the allowed design nearest a fine one outside
+    batch: int = 0  # the size of the latest
+    convergence: Convergence = field(default_factory=Convergence)
 
 
 @dataclass
@@ -52,6 +57,15 @@ class Snapshot(State):
     tied: list[int] = field(default_factory=list)  # the variables that it took to be tied
 
 
+class _Preview(NamedTuple):
+    """The search as the next `take` will find it, if the record then still has this `stamp`."""
+
+    stamp: tuple[int, ...]
+    snapshot: Snapshot
+    generation: Generation | None
+    log: list[logging.LogRecord]
+
+
 class Search:
     """Hands out an algorithm's designs and feeds it their results."""
 
@@ -60,6 +74,8 @@ class Search:
         self.task = algorithm.task
         self.supply = Supply(self.task, repeats)
         self.state = SearchState(algorithm.start() if self.task.dimension else None)
+        self.preview: _Preview | None = None
+        self._has_verdicts = type(algorithm).has_converged is not Algorithm.has_converged
 
     def snapshot(self) -> Snapshot:
         rng = dict(self.task.rng.bit_generator.state)
@@ -77,18 +93,67 @@ class Search:
             raise ValueError("it judged an equality by another tolerance")
         if snapshot.tied != self.task.rule.tied:
             raise ValueError("it took no account of a sum or an ordering")
+        self._become(snapshot)
+
+    def _become(self, snapshot: Snapshot) -> None:
         self.state, self.task.steering = snapshot.search, snapshot.steering
         self.task.rng.bit_generator.state = snapshot.rng
+        self.preview = None
+
+    def foresee(self) -> Convergence:
+        """What the next `take` would find out about convergence. The search is left as it is.
+
+        An algorithm may see that it has converged only as it proposes, and results may yet be
+        told before the next `take`. So a copy proposes, and `take` adopts it if none were.
+        """
+        known, now = self.state.convergence, Milestone.of(self.ledger)
+        if self._has_offers() or known.since(now) or not (self.ledger.best and self.task.dimension):
+            return known
+        if not self._has_verdicts:
+            known = replace(known)
+            known.note(now, None, self.state.batch, self.task.dimension)
+            return known
+        preview = self._valid_preview() or self._make_preview()
+        return preview.snapshot.search.convergence
+
+    def _stamp(self) -> tuple[int, ...]:
+        ledger = self.ledger
+        return ledger.history.count, ledger.next_id, len(ledger.pending), ledger.last_surprise
+
+    def _valid_preview(self) -> _Preview | None:
+        return self.preview if self.preview and self.preview.stamp == self._stamp() else None
+
+    def _make_preview(self) -> _Preview:
+        present = self.snapshot()
+        self._become(copy.deepcopy(present))
+        try:
+            with held_back() as log:
+                generation = self._refill()
+            preview = _Preview(self._stamp(), self.snapshot(), generation, log)
+        finally:
+            self._become(present)
+        self.preview = preview
+        return preview
+
+    def _has_offers(self) -> bool:
+        """Whether designs are queued that no result since can have made out of date."""
+        generation = self.state.generation
+        undisturbed = self.ledger.last_surprise <= self.state.digested
+        return bool(generation and generation.queue and not generation.has_spares and undisturbed)
+
+    def _next_offers(self) -> Generation | None:
+        preview, self.preview = self._valid_preview(), None
+        if preview is None:
+            return self._refill() if self.task.dimension else None
+        self._become(preview.snapshot)
+        release(preview.log)
+        return preview.generation
 
     def take(self, most: int) -> tuple[Array, range]:
         """Hand out between one and `most` designs, from one batch, with their ids."""
         if self.ledger.history.outside and (lead := self._take_lead()):
             return lead
-        generation = self.state.generation
-        undisturbed = self.ledger.last_surprise <= self.state.digested
-        if not (generation and generation.queue and not generation.has_spares and undisturbed):
-            with np.errstate(all="ignore"):
-                generation = self._refill() if self.task.dimension else None
+        generation = self.state.generation if self._has_offers() else self._next_offers()
         if generation is None:
             logger.debug("%s has no new design, so an unused one is drawn", self.algorithm.label())
             designs = self.supply.draw()
@@ -106,6 +171,7 @@ class Search:
         if not self.task.dimension:
             return None
         if self.ledger.last_surprise > self.state.digested:
+            self.preview = None
             with np.errstate(all="ignore"):
                 self.digest()
         lead, self.state.lead = self.state.lead, None
@@ -118,11 +184,28 @@ class Search:
 
     def _refill(self) -> Generation | None:
         """The generation with something in its queue, or None if the algorithm has nothing new."""
-        for _ in range(_IDLE_PROPOSALS):
+        with np.errstate(all="ignore"):
             self.digest()
+            self._note_convergence()
+            generation = self._propose_until_new()
+            if self._has_verdicts:
+                self._note_convergence()
+        return generation
+
+    def _note_convergence(self) -> None:
+        state, now = self.state, Milestone.of(self.ledger)
+        is_known = state.convergence.since(now) is not None
+        verdict = is_known or self.algorithm.has_converged(state.algorithm)
+        state.convergence.note(now, verdict, state.batch, self.task.dimension)
+
+    def _propose_until_new(self) -> Generation | None:
+        for attempt in range(_IDLE_PROPOSALS):
+            if attempt:
+                self.digest()
             generation = self.state.generation
             if generation is None:
                 generation = self.state.generation = self._propose(None)
+                self.state.batch = generation.size
                 is_barren = len(generation.queue) <= generation.size // 20
                 self.state.barren = self.state.barren + 1 if is_barren else 0
             elif not generation.queue:

@@ -1,0 +1,69 @@
+"""Whether a search has converged, and since when."""
+
+import math
+from dataclasses import dataclass
+
+from asktell.core.protocol.state import State
+from asktell.core.record.ledger import Ledger
+
+# Where the algorithm gives no verdict, the search has converged if a window of evaluations brings
+# no gain of this size. The window is the longest of the three below.
+LEAST_GAIN = 1e-6
+WINDOW_BATCHES = 30  # a population's best can stand still for many generations while it gathers
+WINDOW_PER_VARIABLE = 100
+WINDOW_SHARE = 1 / 3  # of all evaluations: the longer gains took to come, the longer the wait
+# A later gain of this size shows that the search had not converged. A smaller one is polish.
+UNDOING_GAIN = 1e-4
+
+
+@dataclass
+class Milestone(State):
+    """The best after so many evaluations. Its objective `f` is as algorithms see it."""
+
+    count: int
+    violation: float
+    f: float
+
+    @classmethod
+    def of(cls, ledger: Ledger) -> "Milestone":
+        violation, f, _ = ledger.best.rank if ledger.best else (math.inf, math.inf, 0)
+        return cls(ledger.history.count, violation, f)
+
+
+@dataclass
+class Convergence(State):
+    """It is brought up to date only when designs are proposed, so no order of telling shows."""
+
+    reached: Milestone | None = None
+    was_undone: bool = False  # an earlier verdict was followed by a real gain
+    last_gain: Milestone | None = None
+    first_f: float | None = None  # of the first feasible best
+
+    def since(self, now: Milestone) -> int | None:
+        """The evaluations after which it had converged, unless there has been a gain since."""
+        if self.reached is None or self._has_gained(self.reached, now, UNDOING_GAIN):
+            return None
+        return self.reached.count
+
+    def note(self, now: Milestone, verdict: bool | None, batch: int, dimension: int) -> None:
+        """Take in the algorithm's verdict. If it has none, the gains decide."""
+        if self.first_f is None and not now.violation:
+            self.first_f = now.f
+        if self.last_gain is None or self._has_gained(self.last_gain, now, LEAST_GAIN):
+            self.last_gain = now
+        if self.reached and self.since(now) is None:
+            self.reached, self.was_undone = None, True
+        if verdict is None:
+            window = max(
+                WINDOW_BATCHES * batch, WINDOW_PER_VARIABLE * dimension, WINDOW_SHARE * now.count
+            )
+            verdict = not now.violation and now.count - self.last_gain.count >= window
+        if verdict and self.reached is None and math.isfinite(now.f):
+            self.reached = now
+
+    def _has_gained(self, then: Milestone, now: Milestone, share: float) -> bool:
+        if then.violation or now.violation:
+            return now.violation < (1 - share) * then.violation
+        # The objective's size is no measure if it is mostly an offset, nor if it falls to zero.
+        fall = 0.0 if self.first_f is None else self.first_f - now.f
+        return then.f - now.f > share * min(max(abs(now.f), share * fall), fall)
