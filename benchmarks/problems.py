@@ -1,23 +1,13 @@
 """The design problems of the benchmarks: the built-in ones, more classics, and the G problems."""
 
-from collections.abc import Callable
 from functools import cache, partial
-from typing import Any, NamedTuple
 
 import numpy as np
+from case import Case, with_equalities
 
 import engineering
 from asktell import Categorical, Integer, Problem, Real
 from asktell.problems.problem import side_terms
-
-EQUALITY_TOLERANCE = 1e-4  # as in the CEC2006 competition
-
-
-class Case(NamedTuple):
-    evaluate: Callable  # a design gives f and g, feasible where g <= 0
-    dimensions: Any
-    best: float  # the best known f
-    in_logarithms: Callable | None = None  # a design gives g as log(value / limit)
 
 
 def from_problem(problem, best):
@@ -49,9 +39,10 @@ def g_problem(name):
     def evaluate(x):
         with np.errstate(all="ignore"):
             f, g, h = problem.evaluate(np.array(x), return_values_of=["F", "G", "H"])
-        return f[0], np.concatenate([g, h - EQUALITY_TOLERANCE, -h - EQUALITY_TOLERANCE])
+        return f[0], with_equalities(g, h)
 
-    return Case(evaluate, np.column_stack([problem.xl, problem.xu]), problem.pareto_front().min())
+    bounds = np.column_stack([problem.xl, problem.xu])
+    return Case(evaluate, bounds, problem.pareto_front().min(), equalities=problem.n_eq_constr)
 
 
 def speed_reducer():

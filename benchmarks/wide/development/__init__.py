@@ -1,0 +1,14 @@
+"""The problems to DEVELOP on: run them as often as you like."""
+
+from problems import SETS
+
+from wide.development import devices, fits, flows, hock_schittkowski, structures
+
+CONTINUOUS_DESIGNS = ("cantilever", "i-beam", "ten-bar-truss")
+FAMILIES = {
+    "models": devices.PROBLEMS | flows.PROBLEMS | structures.PROBLEMS,
+    "smooth": hock_schittkowski.PROBLEMS
+    | {name: SETS["designs"][name] for name in CONTINUOUS_DESIGNS}
+    | SETS["g"],
+    "fits": fits.PROBLEMS,
+}
