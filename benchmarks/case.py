@@ -21,7 +21,7 @@ class Case(NamedTuple):
     equalities: int = 0  # how many; `with_equalities` says where they stand in g
     residuals: Callable | None = None  # of a fit: f is the sum of their squares
     disturb: Callable | None = None  # f, g and a generator give the f and g that a search is told
-    difference_step: float | None = None  # share of each range, where the usual one is too small
+    difference_step: Any = None  # as a share of each range, where the usual one is too small
     smooth_form: Callable | None = None  # gives values whose largest is f, and g; never fails
     kind: str = "smooth"
 

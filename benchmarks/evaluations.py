@@ -7,6 +7,7 @@ A search that is in results/evaluations.csv already is skipped, unless --again i
 """
 
 import argparse
+from math import inf
 from time import process_time
 
 import problems
@@ -18,6 +19,7 @@ TOLERANCE = 1e-6
 BUDGET = 1000
 # These need far more evaluations, so a budget of 1,000 would show nothing.
 LARGER_BUDGETS = {"NOMAD": 20_000, "pycma": 20_000, "pymoo-DE": 20_000}
+NOMAD_SECONDS = 20  # of processor time per search
 SLOW_PEERS = {"COBYLA": 5, "COBYQA": 3, "pycma": 3, "pymoo-DE": 3, "NOMAD": 1}
 SEEDS = {
     "built-in": {"auto": 30, "SLSQP-log": 30, "SLSQP": 30} | SLOW_PEERS,
@@ -29,7 +31,9 @@ SEEDS = {
 
 def search(case, contender, seed):
     budget = LARGER_BUDGETS.get(contender, BUDGET)
-    trial = contest(contender, Trial(case, case.best + TOLERANCE * abs(case.best), budget), seed)
+    seconds = NOMAD_SECONDS if contender == "NOMAD" else inf
+    target = case.best + TOLERANCE * abs(case.best)
+    trial = contest(contender, Trial(case, target, budget, seconds=seconds), seed)
     violation, f = trial.best
     return {
         "variables": trial.size,

@@ -24,7 +24,7 @@ FOLDER = ROOT / "benchmarks" / "results"
 SETUPS = FOLDER / "setups.jsonl"
 PACKAGES = (
     "numpy", "scipy", "cma", "cmaes", "pymoo", "PyNomadBBO", "coco-experiment", "niapy",
-    "nevergrad", "optuna",
+    "nevergrad", "optuna", "DFO-LS", "egobox", "neuralfoil", "cantera", "fluids", "ht",
 )  # fmt: skip
 
 

@@ -1,6 +1,6 @@
 """The problems to DEVELOP on: run them as often as you like."""
 
-from problems import SETS
+from problems import SETS, ten_bar_truss
 
 from wide.development import devices, fits, flows, hock_schittkowski, structures
 
@@ -11,4 +11,6 @@ FAMILIES = {
     | {name: SETS["designs"][name] for name in CONTINUOUS_DESIGNS}
     | SETS["g"],
     "fits": fits.PROBLEMS,
+    "gradients": hock_schittkowski.PROBLEMS
+    | {"ten-bar-truss": ten_bar_truss, "bridge": structures.bridge, "wing": flows.wing},
 }

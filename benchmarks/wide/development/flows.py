@@ -43,7 +43,8 @@ def exchanger():
         return cost / 1e4, np.array(used) - 1
 
     dimensions = [Integer(80, 600), Integer(4, 40), Real(14, 30, step=2), (1.5, 7.0), (1.25, 1.6)]
-    return Case(evaluate, dimensions, kind="mixed-integer")
+    steps = np.array([0.004, 0.03, 0.12, 1e-6, 1e-6])  # each reaches the next allowed value
+    return Case(evaluate, dimensions, difference_step=steps, kind="mixed-integer")
 
 
 def hydrofoil():
