@@ -1,94 +1,138 @@
-"""The pieces behind a problem's objective and limits, for the search to model."""
+"""What lies behind a problem's objective and limits, for the search to model."""
 
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
 
-from asktell.core.protocol.pieces import Combine, Splitter
+from asktell.core.protocol.branches import Brancher
+from asktell.core.protocol.graph import KNOWN, LARGEST, SOURCE, Node, in_order
+from asktell.core.protocol.pieces import Combine, Outline, Splitter
 from asktell.core.record.evaluation import Values
 from asktell.formulas import vectors
-from asktell.formulas.evaluator import Evaluator
-from asktell.formulas.lengths import EITHER, is_vector
-from asktell.problems.branches import LARGEST, LEAST, Brancher, Branches
-from asktell.problems.limits import Side
+from asktell.formulas.evaluator import OneAtATime
+from asktell.formulas.lengths import NUMBER, is_vector
+from asktell.formulas.program import Program
+from asktell.problems.outlining import Outliner
 from asktell.problems.problem import Problem, known_sides
 from asktell.support.arrays import Array
 
-# Pieces must give the number that was told, within this share of the size of its terms.
-_AGREEMENT = 1e-9
+# A design is worked out from a place, so a level of a grid may be off by this share of itself.
+_ROUNDING = 1e-12
+
+
+class _Plan(NamedTuple):
+    outline: Outline
+    given: dict[Node, Any]  # the expression of each source and known node that a score uses
+    program: Program  # of those
+    known: Program
+    known_positions: list[int]  # of the nodes that are its results
+    outputs: list[str]  # those that are needed
 
 
 class FormulaSplitter(Splitter):
-    """Splits by the problem's formulas, and checks each split against the number itself."""
+    """Outlines the scores by the problem's formulas."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        slacks = [side.slack for side in problem.sides]
-        self._program = problem.program([*problem.judged_terms, *slacks])
         self.combine, self._residuals = _as_squares(problem)
         lengths = [problem.length_of.named[name] for name in problem.outputs]
-        has_vectors = self._program.has_vectors or any(map(is_vector, lengths))
-        self.is_certain = has_vectors or bool(problem.cases)
-        self._may_split = self.is_certain or EITHER in lengths
-        # The search keeps to a limit that needs no run without any model.
-        kept_to = known_sides(problem) if problem.outputs else []
-        self._is_modelled = [side not in kept_to for side in problem.sides]
+        has_vectors = problem.program(problem.judged_terms).has_vectors
+        self.is_certain = has_vectors or any(map(is_vector, lengths)) or bool(problem.cases)
 
     @classmethod
     def of(cls, problem: Problem) -> "FormulaSplitter | None":
-        """None for a problem with no vector and no case, which is searched by its numbers."""
+        """None for a problem whose numbers have nothing behind them."""
         splitter = cls(problem)
-        return splitter if splitter._may_split else None
+        return splitter if splitter.is_certain or splitter.outline.roots else None
+
+    @property
+    def outline(self) -> Outline:
+        return self._plan.outline
+
+    @cached_property
+    def _plan(self) -> _Plan:
+        problem = self._problem
+        # The search keeps to a limit that needs no run without any model.
+        kept_to = known_sides(problem) if problem.outputs else []
+        with np.errstate(all="ignore"):
+            outliner = Outliner(problem, is_fit=self.combine is not Combine.MAX)
+            found = [outliner.objective()]
+            found += [None if side in kept_to else outliner.side(side) for side in problem.sides]
+        roots = {score: root for score, root in enumerate(found) if root}
+        by_kind = {SOURCE: outliner.sources, KNOWN: outliner.knowns}
+        used = [node for node in in_order(roots.values()) if node.kind in by_kind]
+        given = {node: by_kind[node.kind][node.detail] for node in used}
+        are_numbers = all(problem.length_of(each) == NUMBER for each in given.values())
+        if are_numbers and all(map(_is_plain, roots.values())):
+            roots = {}
+        program, knowns = (
+            problem.program(list(given.values())),
+            [n for n in used if n.kind == KNOWN],
+        )
+        return _Plan(
+            Outline(outliner.graph, roots),
+            given,
+            program,
+            problem.program([given[node] for node in knowns]),
+            [node.detail for node in knowns],
+            [name for name in problem.outputs if name in program.needs],
+        )
+
+    def given(self, design: Array, outputs: Values) -> dict[Node, Array] | None:
+        plan = self._plan
+        if not all(name in outputs for name in plan.outputs):
+            return None
+        with np.errstate(all="ignore"):
+            evaluator = plan.program.evaluator(*self._problem.inputs_of(design, outputs))
+            return {node: evaluator(each).ravel() for node, each in plan.given.items()}
+
+    def known(self, designs: Array) -> dict[int, Array]:
+        plan, space = self._plan, self._problem.space
+        if space.grids:
+            snapped = space.snap(designs)
+            designs = np.where(abs(snapped - designs) <= _ROUNDING * abs(snapped), snapped, designs)
+        with np.errstate(all="ignore"):
+            values = _by_design(plan.known, self._problem.input_table(designs))
+        return dict(zip(plan.known_positions, values, strict=True))
 
     def split(self, design: Array, outputs: Values, scores: Array) -> list[list[Array]]:
-        problem, program = self._problem, self._program
-        table, given = problem.inputs_of(design, outputs)
-        if not (self.is_certain or given):
-            return [[] for _ in scores]
-        with np.errstate(all="ignore"):
-            evaluator = program.evaluator(table, given)
-            brancher = Brancher(evaluator, program.steps)
-            sides = zip(problem.sides, self._is_modelled, scores[1:], strict=True)
-            return [self._of_objective(evaluator, brancher, scores[0])] + [
-                _of_side(evaluator, brancher, side, g) if is_modelled else []
-                for side, is_modelled, g in sides
-            ]
+        """For a solver that takes them: a fit's residuals, and the pieces of each other score.
 
-    def _of_objective(self, evaluator: Evaluator, brancher: Brancher, f: float) -> list[Array]:
-        if self.combine is Combine.MAX:
-            side = LEAST if self._problem.maximize else LARGEST
-            return _checked([side * p for p in brancher(self._problem.objective, side).parts], f)
-        if not np.isfinite(residuals := evaluator(self._residuals).ravel()).all():
-            return []
-        # The formula may weigh them all alike, as a mean does.
-        whole = self.combine.of(residuals)
-        share = f / whole if whole else 1.0
-        weight = np.sqrt(share) if self.combine is Combine.SUM_OF_SQUARES else share
-        return [weight * residuals] if len(residuals) and np.isfinite(weight) else []
+        A score is the largest element of its arrays. It has none if it is one piece.
+        """
+        parts: list[list[Array]] = [[] for _ in scores]
+        if not (trace := self.outline.roots and self.trace(design, outputs)):
+            return parts
+        brancher = Brancher(self.outline.graph, [trace])
+        for score, root in self.outline.roots.items():
+            if (found := brancher(root)).is_split:
+                parts[score] = list(map(trace, found.parts))
+        if self._residuals is not None:
+            residuals = np.ravel(self._problem.values([self._residuals], design, outputs)[0])
+            # The formula may weigh them all alike, as a mean does.
+            share = scores[0] / whole if (whole := self.combine.of(residuals)) else 1.0
+            parts[0] = [residuals * (share if self.combine is Combine.NORM else np.sqrt(share))]
+        return parts
 
 
-def _of_side(evaluator: Evaluator, brancher: Brancher, side: Side, g: float) -> list[Array]:
-    value = brancher(side.value, side.sign).changed(lambda part: side.sign * part)
-    limit = brancher(side.limit, -side.sign).changed(lambda part: -side.sign * part)
-    slack, scale = Branches([-evaluator(side.slack)]), evaluator(side.scale)
+def _is_plain(root: Node) -> bool:
+    """Whether a score that holds no vector is as well modelled itself."""
+    return (root.arguments[0] if root.kind == LARGEST else root).is_plain
+
+
+def _by_design(program: Program, table: Array) -> list[Array]:
+    """Each result, with a row per row of the table."""
+    if not program.has_vectors:
+        return list(program(table).T[:, :, None])
     try:
-        excess = brancher.total([value, limit, slack], LARGEST)
-        scale = np.where(scale == 0, 1, abs(scale))
-        size = np.max(abs(evaluator(side.limit)) / scale)
-        return _checked([part / scale for part in excess.parts], g, size)
-    except ValueError:  # their lengths differ, as for a scale by element on a largest value
-        return []
-
-
-def _checked(parts: list[Array], score: float, size: float = 0.0) -> list[Array]:
-    """The parts as flat arrays, if there are several pieces and the largest is the score."""
-    parts = [part.ravel() for part in parts]
-    if sum(map(len, parts)) < 2 or not all(len(p) and np.isfinite(p).all() for p in parts):
-        return []
-    largest = max(part.max() for part in parts)
-    size = max(size, abs(score), *(-part.min() for part in parts))
-    return parts if abs(largest - score) <= _AGREEMENT * size else []
+        values = list(map(program.evaluator(table), program.results))
+    except OneAtATime:
+        rows = [_by_design(program, row[None]) for row in table]
+        return [np.vstack(np.broadcast_arrays(*each)) for each in zip(*rows, strict=True)]
+    columns = [np.atleast_2d(value).T for value in values]
+    return [np.broadcast_to(each, (len(table), each.shape[1])) for each in columns]
 
 
 def _as_squares(problem: Problem) -> tuple[Combine, Any]:

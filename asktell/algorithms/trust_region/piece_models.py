@@ -1,25 +1,53 @@
-"""A model of each piece in the working set, and the scores that follow from them."""
+"""Models of what the working set takes from the runs, and the scores that follow from them."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
+from asktell.algorithms.trust_region import piece_settings, settings
+from asktell.algorithms.trust_region.piece_tape import Linearised, StandIn, Tape
 from asktell.algorithms.trust_region.subproblem import Inequalities, inequalities_of
 from asktell.algorithms.trust_region.working_set import WorkingSet, working_set
-from asktell.core.protocol.pieces import Combine
+from asktell.core.protocol.graph import SOURCE, Node
 from asktell.core.protocol.scored import Scored
 from asktell.core.protocol.task import Task
 from asktell.models.scaling import Frame
-from asktell.models.settings import LARGEST_EXPONENT, TINY
+from asktell.models.settings import LARGEST_EXPONENT
 from asktell.models.surrogate import Fit
 from asktell.models.warp import Warp
 from asktell.support.arrays import Array
+
+Known = Callable[[Array], Mapping[int, Array]]  # as `Splitter.known`
+
+
+class _Sharing(NamedTuple):
+    """Columns that differ only by a shift and a factor share one model, which is a *response*."""
+
+    columns: Array  # one for each response
+    responses: Array  # for each column
+    factors: Array  # for each column: its change over that of its response
+
+
+def _sharing(table: Array) -> _Sharing:
+    """Two models of one output, as for both sides of a limit, would contradict each other."""
+    changes = table[1:] - table[0]
+    weights = np.cos(np.arange(len(changes)))  # any will do that have no pattern
+    sizes = np.copysign(abs(changes).max(axis=0), weights @ changes)
+    sizes[sizes == 0] = 1
+    order = (weights @ (changes / sizes)).argsort(kind="stable")
+    gaps = abs(np.diff((changes / sizes)[:, order], axis=1, prepend=np.inf)).max(axis=0)
+    is_new = gaps > piece_settings.SAME_RESPONSE
+    columns, responses = order[is_new], (is_new.cumsum() - 1)[order.argsort()]
+    return _Sharing(columns, responses, sizes / sizes[columns][responses])
 
 
 class PieceModels:
     """Predicts the objective, and then each piece of a limit, as a `Surrogate` would.
 
-    Each piece is modelled under a warp of its own, but is predicted as a change from its score's
-    value at the centre, so that the pieces of one score can be compared. Only a score that has
-    just one piece keeps its warp.
+    Each input of the formulas is modelled under a warp of its own, which is undone before they
+    are applied. A piece is predicted as a change from its score's value at the centre. Only a
+    score that is modelled whole keeps its warp.
 
     Parameters
     ----------
@@ -30,72 +58,134 @@ class PieceModels:
     """
 
     def __init__(
-        self, frame: Frame, successes: Scored, columns: list[int], pieces: WorkingSet, fit: Fit
+        self,
+        frame: Frame,
+        successes: Scored,
+        columns: list[int],
+        pieces: WorkingSet,
+        known: Known,
+        fit: Fit,
     ) -> None:
         self.frame, self.centre, self.columns = frame, successes.x[0], columns
-        self.combine, self.owners = pieces.combine, pieces.owners
-        self._terms = terms = pieces.objective.shape[1]
-        distinct, sides = inequalities_of(pieces.limits, [])
-        table = np.hstack([pieces.objective, pieces.limits[:, distinct]])
-        # For each piece, the objective's first: its response, and whether it mirrors that.
-        self._responses = np.append(np.arange(terms), sides.response - 1 + terms)
-        self._signs = np.append(np.ones(terms), sides.sign)
-        ends = np.tile(table[0], (2, 1))
-        ends[(sides.sign < 0).astype(int), self._responses[terms:]] = sides.limit
-        self._surrogate = fit(table, ends)
+        self.objective, self.formulas, self.owners = (
+            pieces.objective,
+            pieces.formulas,
+            pieces.owners,
+        )
+        self._order, self._known = pieces.order, known
+        self.tape = Tape([pieces.objective, *pieces.formulas])
+        self._knowns = {n: pieces.inputs[n] for n in self.tape.inputs if n.kind != SOURCE}
+        tables = {n: pieces.inputs[n].table for n in self.tape.inputs if n.kind == SOURCE}
+        ends = np.cumsum([0, *(table.shape[1] for table in tables.values())])
+        self._spans = {node: slice(*ends[i : i + 2]) for i, node in enumerate(tables)}
+        table = np.hstack(list(tables.values()))
+        self._own, self._sharing = table[0], _sharing(table)
+        self._surrogate = fit(table[:, self._sharing.columns], self._reached())
+        self._keep_warps(np.append(successes.f[0], successes.g[0, columns][self.owners]))
 
-        own, own_limits = pieces.objective[0], pieces.limits[0]
-        is_max = self.combine is Combine.MAX
-        self._starts = np.append(own - own.max() * is_max, own_limits - own_limits[self.owners])
-        is_alone = np.append(
-            np.full(terms, is_max and terms == 1), np.bincount(self.owners)[self.owners] == 1
-        )
-        k = self._surrogate.warp.k[self._responses]
-        self._undone = np.where(is_alone, 0, k)
-        kept = np.where(is_alone, self._signs * k, 0)
-        self.warp = Warp(
-            np.append(successes.f[0], successes.g[0, columns][self.owners]),
-            np.append(kept[0], kept[terms:]),
-        )
-        count = len(self.owners)
+        at_centre = self.tape.values({n: pieces.inputs[n].table[0] for n in self.tape.inputs})
+        limits = np.concatenate([at_centre[node] for node in self.formulas])[self._order]
+        self._origins = np.append(at_centre[self.objective], limits[self.owners])
+        count, room = len(self.owners), inequalities_of(pieces.limits, [])[1].room
         self.inequalities = Inequalities(
-            1 + np.arange(count), np.ones(count), np.zeros(count), sides.room
+            1 + np.arange(count), np.ones(count), np.zeros(count), room
         )
+
+    def _reached(self) -> Array:
+        """The least and the largest value at which each response's warp must be defined."""
+        columns, responses, factors = self._sharing
+        ends, limits = np.tile(self._own[columns], (2, 1)), self._spans[self.formulas[0]]
+        at_limit = ends[0, responses[limits]] - self._own[limits] / factors[limits]
+        np.minimum.at(ends[0], responses[limits], at_limit)
+        np.maximum.at(ends[1], responses[limits], at_limit)
+        return ends
+
+    def _keep_warps(self, scores: Array) -> None:
+        """Settle which columns are predicted under their warps. `scores` has an entry per piece."""
+        k = self._surrogate.warp.k[self._sharing.responses]
+        whole = self._spans[self.formulas[0]]
+        is_alone = np.bincount(self.owners)[self.owners] == 1
+        pieces = np.flatnonzero(is_alone & (self._order < whole.stop - whole.start))
+        rows, columns = 1 + pieces, whole.start + self._order[pieces]
+        if self.objective in self._spans:
+            rows, columns = (
+                np.append(rows, 0),
+                np.append(columns, self._spans[self.objective].start),
+            )
+        self.warp = Warp(scores, np.zeros(len(scores)))
+        self.warp.k[rows] = k[columns] / self._sharing.factors[columns]
+        k[columns] = 0
+        self._undone, self._divisors = k, np.where(k == 0, 1, k)
 
     def _unwarped(self, warped: Array) -> tuple[Array, Array]:
-        """Each piece from the responses' predictions, and its slope with respect to its own."""
-        warped, k = warped[self._responses], self._undone
+        """Each column from the responses' predictions, and its slope with respect to its own."""
+        warped, k, factors = (
+            warped[..., self._sharing.responses],
+            self._undone,
+            self._sharing.factors,
+        )
         growth = np.expm1(np.minimum(k * warped, LARGEST_EXPONENT))
-        changes = np.where(k == 0, warped, growth / np.where(k == 0, 1, k))
-        return self._starts + self._signs * changes, self._signs * (growth + 1)
+        changes = np.where(k == 0, warped, growth / self._divisors)
+        return self._own + factors * changes, factors * (growth + 1)
 
-    def pieces(self, place: Array) -> tuple[Array, Array, Array, Array]:
-        """The objective's pieces and their gradients, and then those of the limits."""
+    def _known_at(self, places: Array) -> dict[Node, Array]:
+        """The inputs that need no model, with a row per place."""
+        found = self._known(self.frame.designs(places)) if self._knowns else {}
+        return {
+            node: found[each.known][:, each.positions]
+            for node, each in self._knowns.items()
+            if each.known is not None
+        }
+
+    def linearised(
+        self, place: Array, stand_ins: Mapping[Node, StandIn] | None = None, further: int = 0
+    ) -> Linearised:
+        """Every node, with slopes in the ordered variables and in some further ones."""
         warped, gradients = self._surrogate(place)
-        values, slopes = self._unwarped(warped)
-        gradients, terms = gradients[self._responses] * slopes[:, None], self._terms
-        return values[:terms], gradients[:terms], values[terms:], gradients[terms:]
+        columns, rates = self._unwarped(warped)
+        count = gradients.shape[1]
+        by_column = np.zeros((len(columns), count + further))
+        by_column[:, :count] = gradients[self._sharing.responses] * rates[:, None]
+        inputs = self._inputs(columns, by_column)
+        if self._knowns:
+            ordered, nudge = self.frame.ordered, settings.FORMULA_NUDGE
+            nudges = np.where(place + nudge < self.frame.top, nudge, -nudge)[ordered, None]
+            places = np.vstack([place, place + np.eye(len(place))[ordered] * nudges])
+            for node, rows in self._known_at(places).items():
+                inputs.values[node] = rows[0]
+                slopes = inputs.slopes[node] = np.zeros((rows.shape[1], count + further))
+                with np.errstate(all="ignore"):
+                    slopes[:, :count] = ((rows[1:] - rows[0]) / nudges).T
+        return self.tape.linearised(inputs, stand_ins)
+
+    def _inputs(self, columns: Array, slopes: Array) -> Linearised:
+        spans = self._spans.items()
+        values = {node: columns[span] for node, span in spans}
+        return Linearised(values, {node: slopes[span] for node, span in spans}, slopes.shape[1])
+
+    def predictions(self, found: Linearised) -> tuple[Array, Array]:
+        """The objective and each piece of a limit, with their slopes."""
+        values, slopes = found.of([self.objective, *self.formulas])
+        rows = np.append(0, 1 + self._order)
+        return defined(values[rows] - self._origins, slopes[rows])
 
     def __call__(self, place: Array) -> tuple[Array, Array]:
-        terms, term_gradients, limits, gradients = self.pieces(place)
-        objective, gradient = self._objective(terms, term_gradients)
-        return np.append(objective, limits), np.vstack([gradient, gradients])
+        return self.predictions(self.linearised(place))
 
-    def _objective(self, terms: Array, gradients: Array) -> tuple[float, Array]:
-        if self.combine is Combine.MAX:
-            return terms.max(), gradients[terms.argmax()]
-        own = self._starts[: self._terms]
-        change = (terms - own) @ (terms + own)
-        if self.combine is Combine.SUM_OF_SQUARES:
-            return change, 2 * terms @ gradients
-        norm = np.linalg.norm(terms) + TINY
-        return change / (norm + np.linalg.norm(own)), terms @ gradients / norm
+    def _spread(self, place: Array, deviations: Array) -> Array:
+        """How far each prediction moves if each response does by so much, independently."""
+        columns, rates = self._unwarped(self._surrogate(place)[0])
+        responses = self._sharing.responses
+        by_response = np.zeros((len(columns), len(deviations)))
+        by_response[np.arange(len(columns)), responses] = rates * deviations[responses]
+        inputs = self._inputs(columns, by_response)
+        inputs.values.update({n: rows[0] for n, rows in self._known_at(place[None]).items()})
+        return self.predictions(self.tape.linearised(inputs))[1]
 
     def deviations(self, place: Array) -> Array:
-        """How far off each limit's piece may be. The objective gets no margin, so it has zero."""
-        slopes = self._unwarped(self._surrogate(place)[0])[1]
-        deviations = self._surrogate.deviations(place)[self._responses] * abs(slopes)
-        return np.append(0.0, deviations[self._terms :])
+        """How far off each prediction may be."""
+        with np.errstate(over="ignore"):
+            return np.linalg.norm(self._spread(place, self._surrogate.deviations(place)), axis=1)
 
     def largest(self, values: Array) -> Array:
         """For each limit, the largest of the values that its pieces have."""
@@ -109,10 +199,19 @@ class PieceModels:
         return np.append(values[0], self.largest(values[1:]))
 
 
+def defined(values: Array, slopes: Array) -> tuple[Array, Array]:
+    """What a formula leaves undefined counts as very bad, so that a solver backs away from it."""
+    if np.isfinite(values).all() and np.isfinite(slopes).all():
+        return values, slopes
+    values = np.where(np.isfinite(values), values, settings.LARGEST_EXCESS)
+    return values, np.where(np.isfinite(slopes), slopes, 0)
+
+
 def piece_models(
     task: Task, frame: Frame, successes: Scored, skipped: list[int], radius: float, fit: Fit
 ) -> PieceModels | None:
-    """Models of the pieces behind the scores, if there are any that help."""
-    columns = [j for j in range(successes.g.shape[1]) if j not in skipped]
-    pieces = task.pieces and working_set(task.pieces, frame, successes, columns, radius)
-    return PieceModels(frame, successes, columns, pieces, fit) if pieces else None
+    """Models of what lies behind the scores, if there is anything that helps."""
+    source, columns = task.pieces, [j for j in range(successes.g.shape[1]) if j not in skipped]
+    if not (source and (pieces := working_set(source, frame, successes, columns, radius))):
+        return None
+    return PieceModels(frame, successes, columns, pieces, source.splitter.known, fit)

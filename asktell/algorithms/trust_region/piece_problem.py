@@ -1,4 +1,4 @@
-"""The subproblem where scores are made of pieces: a minimax, or a sum of squares."""
+"""The subproblem where scores are formulas of what is modelled, with kinks and sums of squares."""
 
 from collections.abc import Callable
 
@@ -7,11 +7,16 @@ from scipy.optimize import least_squares
 
 from asktell.algorithms.trust_region import piece_settings, settings
 from asktell.algorithms.trust_region.box import Box
-from asktell.algorithms.trust_region.piece_models import PieceModels
+from asktell.algorithms.trust_region.piece_bounds import Bounds, usual_slopes
+from asktell.algorithms.trust_region.piece_models import PieceModels, defined
+from asktell.algorithms.trust_region.piece_tape import Tape, squares_in
 from asktell.algorithms.trust_region.subproblem import Subproblem
 from asktell.algorithms.trust_region.walls import Wall
-from asktell.core.protocol.pieces import Combine
 from asktell.support.arrays import Array
+
+# Takes a place and further variables, in radii. Returns what `Subproblem.evaluate` does, with a
+# column for each of those too, and perhaps with further walls.
+_Widened = Callable[[Array, Array], tuple[Array, Array]]
 
 
 class PieceProblem(Subproblem):
@@ -21,16 +26,17 @@ class PieceProblem(Subproblem):
         self, models: PieceModels, radius: float, walls: list[Wall], is_thorough: bool
     ) -> None:
         self._models, self._owners = models, models.owners
-        terms, self._term_slopes, _, _ = models.pieces(models.centre)
-        self._is_minimax = models.combine is Combine.MAX and len(terms) > 1
+        self._at_centre = models.linearised(models.centre)
+        self._kinks, self._kinks_of_limits = models.tape.kinks, Tape(models.formulas).kinks
+        self._squares = squares_in(models.objective, self._at_centre.values)
         super().__init__(models, models.inequalities, radius, walls, is_thorough)
 
     def _scales(self, slopes: Array) -> Array:
         """The pieces of a score share one: that of the largest, unless it is unusually flat."""
         scales = super()._scales(slopes)
-        if self._is_minimax:
-            usual = np.median(np.linalg.norm(self._term_slopes, axis=1)) * self.radius
-            scales[0] = max(slopes[0] * self.radius, usual) or scales[0]
+        if self._models.objective in self._kinks:
+            usual = usual_slopes(*defined(*self._at_centre.branches(self._models.objective)))
+            scales[0] = usual[0] * self.radius or scales[0]
         own = np.where(slopes[1:] > 0, scales[1:], 0)
         for limit in np.flatnonzero(np.bincount(self._owners) > 1):
             is_its = self._owners == limit
@@ -45,6 +51,48 @@ class PieceProblem(Subproblem):
         count = len(self._owners)
         return np.append(self._models.largest(excess[:count]), excess[count:])
 
+    def _under(self, bounds: Bounds) -> _Widened:
+        """The problem with bounds in the place of kinks. Each branch is one more wall."""
+
+        def evaluate(place: Array, further: Array) -> tuple[Array, Array]:
+            values, slopes, excess, rows = bounds(place, further * self.radius)
+            count = slopes.shape[1] - bounds.count
+            limits, by_place = self._limits(place, values[1:], slopes[1:, :count])
+            by_bound = np.zeros((len(limits), bounds.count))
+            by_bound[: len(self._owners)] = slopes[1:, count:] * self._factors[:, None]
+            slopes = np.vstack([slopes[:1] / self.scales[0], np.hstack([by_place, by_bound])])
+            return (
+                np.concatenate([values[:1] / self.scales[0], limits, excess / self.radius]),
+                np.vstack([slopes * self.radius, rows]),
+            )
+
+        return evaluate
+
+    def _widened(
+        self, evaluate: _Widened, start: Array, low: Array, high: Array, least: Array, most: Array
+    ) -> Box:
+        """A box with further variables, which start at zero and go from `least` to `most`."""
+        count, radius = len(start), self.radius
+        return Box(
+            lambda both: evaluate(both[:count], both[count:] / radius),
+            len(self._owners),
+            np.append(self._ordered, np.ones(len(least), bool)),
+            radius,
+            np.append(start, np.zeros(len(least))),
+            np.append(low, least * radius),
+            np.append(high, most * radius),
+        )
+
+    def _smoothed(self, bounds: Bounds, start: Array, low: Array, high: Array) -> Box:
+        reach = np.full(bounds.count, piece_settings.BOUND_REACH)
+        return self._widened(self._under(bounds), start, low, high, -reach, reach)
+
+    def mend(self, start: Array, low: Array, high: Array) -> Array:
+        if not (self._kinks_of_limits and (high > low).any()):
+            return super().mend(start, low, high)
+        box = self._smoothed(Bounds(self._models, self._kinks_of_limits, start), start, low, high)
+        return box.place(box.least_violating(box.origin()))[: len(start)]
+
     def _least_violating(self, box: Box, z: Array, low: Array, high: Array) -> Array:
         """Minimise the squares of each limit's largest excess, which bounds all its pieces."""
         z = box.least_violating(z)
@@ -53,103 +101,78 @@ class PieceProblem(Subproblem):
             return z
         count, size = len(self._owners), np.sqrt(found.violation)
         excess = np.maximum(self._models.largest(self.evaluate(found.place)[0][1 : 1 + count]), 0)
-        if len(excess) == count:
+        if len(excess) == count and not self._kinks_of_limits:
             return z
+        bounds = Bounds(self._models, self._kinks_of_limits, found.place)
+        smooth = self._under(bounds)
 
-        def bounded(place: Array, bounds: Array) -> tuple[Array, Array]:
-            values, gradients = self.evaluate(place)
-            by_bound = np.zeros((len(values), len(bounds)))
-            values[0], gradients[0], by_bound[0] = bounds @ bounds / size, 0, 2 * bounds / size
-            values[1 : 1 + count] -= bounds[self._owners]
-            by_bound[1 + np.arange(count), self._owners] = -1
-            return values, np.hstack([gradients, by_bound])
+        def bounded(place: Array, further: Array) -> tuple[Array, Array]:
+            values, gradients = smooth(place, further[: bounds.count])
+            tops = excess + further[bounds.count :]
+            by_top = np.zeros((len(values), len(tops)))
+            values[0], gradients[0], by_top[0] = tops @ tops / size, 0, 2 * tops / size
+            values[1 : 1 + count] -= tops[self._owners]
+            by_top[1 + np.arange(count), self._owners] = -1
+            return values, np.hstack([gradients, by_top])
 
-        lifted = self._lifted(bounded, found.place, low, high, excess, 0 * excess, 2 * size)
-        other = z + lifted.lowest(lifted.origin())[: len(z)]
+        reach = np.full(bounds.count, piece_settings.BOUND_REACH)
+        least, most = -np.append(reach, excess), np.append(reach, np.full(len(excess), 2 * size))
+        widened = self._widened(bounded, found.place, low, high, least, most)
+        other = z + widened.lowest(widened.origin())[: len(z)]
         return other if self.solution_at(box.place(other)).rank < found.rank else z
 
     def _lowest(self, box: Box, z: Array, low: Array, high: Array) -> list[Array]:
-        if self._is_minimax:
-            return self._minimax(box, z, low, high)
-        if self._models.combine is not Combine.MAX:
+        found = []
+        if self._squares:
             fitted = self._least_squares(box, z, low, high)
-            if not self.solution_at(box.place(fitted)).violation:
-                return [fitted, box.lowest(fitted)]
-        return super()._lowest(box, z, low, high)
-
-    def _minimax(self, box: Box, z: Array, low: Array, high: Array) -> list[Array]:
-        """Minimise a bound on all the objective's pieces, which is a smooth problem."""
-        start = box.place(z)
-        level = self.evaluate(start)[0][:1]
-        if not np.isfinite(level[0]):
-            return []
-        reach = piece_settings.MINIMAX_REACH * (1 + abs(level))
-        lifted = self._lifted(self._under_bound, start, low, high, level, level - reach, reach)
-        found = [lifted.lowest(lifted.origin())]
-        if self._is_thorough and (further := lifted.along_limits(found[0])) is not None:
-            found.append(further)
-        return [z + each[: len(z)] for each in found]
-
-    def _under_bound(self, place: Array, bound: Array) -> tuple[Array, Array]:
-        """The bound as the objective; then its pieces less the bound, the limits and the walls."""
-        terms, term_gradients, values, gradients = self._models.pieces(place)
-        limits, slopes = self._limits(place, values, gradients)
-        rows = np.vstack([0 * slopes.sum(axis=0), term_gradients / self.scales[0], slopes])
-        by_bound = np.concatenate([[1.0], -np.ones(len(terms)), np.zeros(len(limits))])
-        values = np.concatenate([bound, terms / self.scales[0] - bound, limits])
-        return values, np.column_stack([rows * self.radius, by_bound])
-
-    def _lifted(
-        self,
-        evaluate: Callable[[Array, Array], tuple[Array, Array]],
-        start: Array,
-        low: Array,
-        high: Array,
-        bounds: Array,
-        least: Array,
-        rise: Array,
-    ) -> Box:
-        """A box with `bounds` as further variables, from `least` to `rise` above their start."""
-        count, radius = len(start), self.radius
-        return Box(
-            lambda both: evaluate(both[:count], both[count:] / radius),
-            len(self._owners),
-            np.append(self._ordered, np.ones(len(bounds), bool)),
-            radius,
-            np.append(start, bounds * radius),
-            np.append(low, least * radius),
-            np.append(high, (bounds + rise) * radius),
-        )
+            there, here = (self.solution_at(box.place(each)) for each in (fitted, z))
+            if not there.violation and there.objective <= here.objective:
+                found.append(z := fitted)
+        if not self._kinks:
+            return [*found, box.lowest(z)] if found else super()._lowest(box, z, low, high)
+        bounds = Bounds(self._models, self._kinks, box.place(z))
+        if not bounds.are_all:  # then a rough solution shows which kinks it lies on
+            found.append(z := box.lowest(z))
+            bounds = Bounds(self._models, self._kinks, box.place(z))
+        smoothed = self._smoothed(bounds, box.place(z), low, high)
+        steps = super()._lowest(smoothed, smoothed.origin(), low, high)
+        return [*found, *(z + step[: len(z)] for step in steps)]
 
     def _least_squares(self, box: Box, z: Array, low: Array, high: Array) -> Array:
-        """Gauss-Newton steps on the residuals' models, heeding only the box."""
+        """Gauss-Newton steps on the objective's squares, heeding only the box."""
         free, start = high > low, box.place(z)
         ends = (np.array([low, high]) - start)[:, free] / self.radius
-        unit = self.radius * np.linalg.norm(self._term_slopes) or 1.0
+        nodes = [node for node, _ in self._squares]
+        lengths = [len(self._at_centre.values[node]) for node in nodes]
+        weights = np.repeat(np.sqrt([weight for _, weight in self._squares]), lengths)
+        slopes = defined(*self._at_centre.of(nodes))[1] * weights[:, None]
+        weights /= self.radius * np.linalg.norm(slopes) or 1.0
         last: dict[bytes, tuple[Array, Array]] = {}
 
         def residuals(step: Array) -> tuple[Array, Array]:
             if (key := step.tobytes()) not in last:
                 place = start.copy()
                 place[free] += self.radius * step
-                values, gradients, _, _ = self._models.pieces(place)
+                values, slopes = defined(*self._models.linearised(place).of(nodes))
+                slopes = slopes[:, free[self._ordered]] * self.radius
                 last.clear()
-                last[key] = values / unit, gradients[:, free[self._ordered]] * self.radius / unit
+                last[key] = values * weights, slopes * weights[:, None]
             return last[key]
 
         tolerance = piece_settings.LEAST_SQUARES_TOLERANCE
         try:
             # It takes its first radius from the size of its start, so that is moved away from 0.
-            found = least_squares(
-                lambda shifted: residuals(shifted - 1)[0],
-                np.ones(len(z)),
-                lambda shifted: residuals(shifted - 1)[1],
-                ends + 1,
-                ftol=tolerance,
-                xtol=tolerance,
-                gtol=None,
-                max_nfev=piece_settings.LEAST_SQUARES_STEPS,
-            )
+            with np.errstate(all="ignore"):
+                found = least_squares(
+                    lambda shifted: residuals(shifted - 1)[0],
+                    np.ones(len(z)),
+                    lambda shifted: residuals(shifted - 1)[1],
+                    ends + 1,
+                    ftol=tolerance,
+                    xtol=tolerance,
+                    gtol=None,
+                    max_nfev=piece_settings.LEAST_SQUARES_STEPS,
+                )
         except (ValueError, np.linalg.LinAlgError):  # the models overflow
             return z
         return z + found.x - 1
@@ -159,8 +182,6 @@ class PieceProblem(Subproblem):
         count = len(self._owners)
         if not count:
             return np.zeros(0)
-        if not self._is_minimax:
-            return np.bincount(self._owners, super().multipliers(place, low, high))
-        values, gradients = self._under_bound(place, self.evaluate(place)[0][:1])
-        pulls = self._pulls(values, gradients, place, low, high)
-        return np.bincount(self._owners, pulls[len(self._term_slopes) :][:count])
+        bounds = Bounds(self._models, self._kinks, place)
+        values, gradients = self._under(bounds)(place, np.zeros(bounds.count))
+        return np.bincount(self._owners, self._pulls(values, gradients, place, low, high)[:count])

@@ -24,14 +24,21 @@ FARTHEST_EXTRAPOLATION = 10
 PIECES = 30
 PIECES_PER_VARIABLE = 8
 MOST_PIECES = 240
+# So few are all modelled, since screening them would save nothing and might miss one.
+FEW_PIECES = 16
 # They are chosen for regions of so many radii in turn, up to these shares of their number. The
 # last allows for the error of the slopes. By trial.
 PIECE_REACHES = ((0.001, 0.2), (0.03, 0.45), (0.3, 0.7), (2, 0.9))
 # A piece that can rise above a chosen one by less than this share of its change is the same one.
 LEAST_RISE = 1e-9
-# Pieces are given up if they predict the score with errors so many times those of its own model.
-# With few points, sound pieces are a little worse by chance about as often as they are better.
+# Pieces or a formula are given up if they predict a number with errors so many times those of its
+# own model.
 ROUGH_PIECES = 2
+# The logarithm of that ratio must be passed by this much, over the root of the points beyond one
+# per slope. With one such point it has a deviation of 1.6 by chance alone.
+ROUGH_BY_CHANCE = 2.5
+# A point for which a formula is undefined counts as one with this ratio.
+UNDEFINED_RATIO = 1e3
 # They are also given up if no run's pattern has this correlation with the centre's. Among 100
 # values in random order that is a chance of about 1 in 100,000; among fewer it tells too little.
 LIKE_PATTERN = 0.4
@@ -42,15 +49,30 @@ PATTERN_SAMPLE = 1000
 PIECE_ROUNDING = 1e-10
 # The choice is made again without the rough parts, this many times in all.
 PIECE_CHOICES = 4
-# Up to this many residuals each get a model, whose warp often makes it nearly exact. More would
-# take too long, and are compressed.
-MOST_PLAIN_RESIDUALS = 240
-# They are compressed in blocks that fit a processor's cache, which is several times as quick.
+# A formula must give the told numbers within this share of the largest.
+AGREEMENT = 1e-9
+# Values whose changes are in proportion, to within this share of the largest, share a model.
+SAME_RESPONSE = 1e-9
+# The formulas of one step may hold so many operations, each of which takes about 10 microseconds
+# at each place that is tried, and need so many models. Any further pieces are modelled whole.
+MOST_OPERATIONS = 200
+MOST_MODELS = 500
+# Up to this many elements of a sum each get a model, whose warp often makes it nearly exact. More
+# would take too long, and are compressed.
+MOST_PLAIN_ELEMENTS = 240
+# Unless they are squared, they must be expanded again at each place. Beyond so many that takes too
+# long, and their sum is modelled.
+MOST_BLENDED = 4000
+# Residuals are compressed in blocks that fit a processor's cache, which is several times as quick.
 RESIDUALS_AT_A_TIME = 1000
 # A direction in which the residuals change by less than this share of the most is rounding.
 LEAST_DIRECTION = 1e-11
-# The bound on a minimax's pieces may move by this many times their change over the radius.
-MINIMAX_REACH = 1e3
+# Of the kinks, 12 + 2 D get a bound. A solution lies on D of them at most; the rest allow for not
+# knowing which.
+BOUNDS = 12
+BOUNDS_PER_VARIABLE = 2
+# A bound may move by this many times the change of its branches over the radius.
+BOUND_REACH = 1e4
 # Gauss-Newton on the models costs no run, so it goes on to near rounding.
 LEAST_SQUARES_TOLERANCE = 1e-13
 LEAST_SQUARES_STEPS = 40

@@ -14,7 +14,7 @@ from asktell.support.arrays import Array
 class Candidates(NamedTuple):
     """Some pieces of one part, as planes through their values at the centre."""
 
-    score: int  # 0 is the objective
+    score: int  # 0 is the objective, and a negative one a largest value within a formula
     positions: Array
     values: Array
     slopes: Array  # a row each
@@ -57,7 +57,9 @@ def _peaks(values: Array, blocks: int) -> Array:
     return padded.reshape(-1, width).argmax(axis=1) + np.arange(0, len(values), width)
 
 
-def covering(parts: list[Candidates], radius: float) -> list[Array]:
+def covering(
+    parts: list[Candidates], radius: float, most: int = piece_settings.MOST_PIECES
+) -> list[Array]:
     """For each part, the positions of the pieces to model.
 
     Each score has its largest piece. The next is always the one that could rise farthest above
@@ -74,8 +76,7 @@ def covering(parts: list[Candidates], radius: float) -> list[Array]:
     for rows, leader in zip(members.values(), chosen, strict=True):
         units[rows] = max(steepness[leader], np.median(steepness[rows])) + TINY
     allowance = min(
-        piece_settings.PIECES + piece_settings.PIECES_PER_VARIABLE * slopes.shape[1],
-        piece_settings.MOST_PIECES,
+        piece_settings.PIECES + piece_settings.PIECES_PER_VARIABLE * slopes.shape[1], most
     )
     unlikeness: dict[int, Array] = {}
 

@@ -1,226 +1,251 @@
-"""Choosing, of all the pieces behind the scores, the few that get a model."""
+"""Choosing, of all that lies behind the scores, what gets a model and what is applied exactly."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import qr
 
 from asktell.algorithms.trust_region import piece_settings
+from asktell.algorithms.trust_region.piece_checks import (
+    are_rough,
+    may_correspond,
+    near_count,
+    rough_formulas,
+)
+from asktell.algorithms.trust_region.piece_formulas import SQUARES, Chosen, Input, Narrower
 from asktell.algorithms.trust_region.screening import (
     Candidates,
     candidates_of,
     covering,
     most_candidates,
 )
-from asktell.core.protocol.pieces import Combine, Pieces, PieceSource
+from asktell.core.protocol.branches import Brancher
+from asktell.core.protocol.graph import LARGEST, SOURCE, Node, in_order
+from asktell.core.protocol.pieces import PieceSource
 from asktell.core.protocol.scored import Scored
+from asktell.core.protocol.trace import Trace
 from asktell.models.regression import Regression
 from asktell.models.scaling import Frame
-from asktell.models.settings import TINY, USUAL_LENGTH
+from asktell.models.settings import USUAL_LENGTH
 from asktell.models.surrogate import plain_inputs
 from asktell.support.arrays import Array
 
 
 class WorkingSet(NamedTuple):
-    """Pieces as columns, with a row for the centre and for each of the nearest successes."""
+    """The objective and the limits' pieces, as formulas of `inputs`.
 
-    objective: Array
-    combine: Combine
-    limits: Array  # the largest piece of each modelled column of g, and then the others
+    Tables have a row for the centre and for each of the nearest successes.
+    """
+
+    objective: Node
+    formulas: list[Node]  # of the limits' pieces; the first is a source, of those modelled whole
+    order: Array  # of their elements: each modelled column's largest piece, and then the others
+    limits: Array  # the table of those, in that order
     owners: Array  # for each of those, the position of its column among the modelled ones
+    inputs: Mapping[Node, Input]
 
 
 class _Part(NamedTuple):
-    """Pieces that belong together, in the runs in which their number is the same."""
+    """Pieces that belong together, such as the stresses of one load case."""
 
-    score: int
+    owner: int  # a score; or, if negative, a largest value within a formula
+    node: Node | None
     runs: list[Array]
     leaders: Array  # the position of the largest piece in each run
 
-    def at(self, positions: Array) -> Array:
-        return np.array([run[positions] for run in self.runs])
-
-    @property
-    def tops(self) -> Array:
-        return np.array([run[i] for run, i in zip(self.runs, self.leaders, strict=True)])
+    def at(self, positions: Array) -> Chosen:
+        return Chosen(self.node, positions, np.array([run[positions] for run in self.runs]))
 
     def as_one(self) -> "_Part":
-        return _one_piece(self.score, self.tops)
+        tops = [run[i] for run, i in zip(self.runs, self.leaders, strict=True)]
+        return _one_piece(self.owner, np.array(tops))
 
 
-def _one_piece(score: int, values: Array) -> _Part:
-    return _Part(score, list(values[:, None]), np.zeros(len(values), int))
+def _one_piece(owner: int, values: Array) -> _Part:
+    return _Part(owner, None, list(values[:, None]), np.zeros(len(values), int))
 
 
 def working_set(
-    source: PieceSource, frame: Frame, successes: Scored, columns: list[int], radius: float
+    source: PieceSource,
+    frame: Frame,
+    successes: Scored,
+    columns: list[int],
+    radius: float,
+    most: int = piece_settings.MOST_PIECES,
 ) -> WorkingSet | None:
-    """The pieces of the objective and of these columns of g. None if the scores serve as well.
+    """For the objective and these columns of g. None if models of the scores serve as well.
 
-    `successes` are the centre and then the others, nearest first.
+    `successes` are the centre and then the others, nearest first. Besides the largest piece of
+    each score, `most` more may be chosen.
     """
-    found = _gathered(source, frame, successes)
-    if not found:
+    owners = [0, *(1 + column for column in columns)]
+    if not source.splitter.outline.roots or not (
+        found := _gathered(source, frame, successes, owners)
+    ):
         return None
-    successes = successes[: len(found)]
+    traces, branches = found
+    successes = successes[: len(traces)]
+    scores, roots = np.column_stack([successes.f, successes.g]), source.splitter.outline.roots
+    branches = {j: own for j, own in branches.items() if _agrees(traces, roots[j], scores[:, j])}
+    inner = [n for n in in_order(n for own in branches.values() for n in own) if n.kind == LARGEST]
+    parts = [
+        part
+        for j in owners
+        for part in _parts(traces, j, branches.get(j, [])) or [_one_piece(j, scores[:, j])]
+    ]
+    if len(parts) == len(owners) and all(map(_is_one_model, parts)):
+        return None
+    parts += [p for i, node in enumerate(inner) for p in _parts(traces, -1 - i, node.arguments)]
+
     offsets = plain_inputs(frame, successes.x[0], successes.x[1:])
     regression = Regression(offsets, USUAL_LENGTH, 0.0)
-    scores = np.column_stack([successes.f, successes.g])
-    residuals = None if source.combine is Combine.MAX else _residuals(found, regression)
-    by_largest = [0] * (source.combine is Combine.MAX) + [1 + column for column in columns]
-    parts = [part for score in by_largest for part in _parts(found, score, scores[:, score])]
-    tables = _chosen(parts, regression, radius)
+    chosen: dict[int, list[Chosen]] = {}
+    for part, pieces in zip(parts, _chosen(parts, regression, radius, most), strict=True):
+        if len(pieces.positions):
+            chosen.setdefault(part.owner, []).append(pieces)
+    narrower = Narrower(traces, {inner[-1 - i]: own for i, own in chosen.items() if i < 0})
+    return _assembled([chosen[j] for j in owners], narrower, regression)
 
-    def of(score: int) -> Array:
-        own = [table for part, table in zip(parts, tables, strict=True) if part.score == score]
-        table = np.hstack(own) if own else scores[:, [score]]
-        return table[:, np.argsort(-table[0], kind="stable")]
 
-    objective, limits = of(0), [of(1 + column) for column in columns]
-    if residuals is None and all(table.shape[1] == 1 for table in (objective, *limits)):
+def _gathered(
+    source: PieceSource, frame: Frame, successes: Scored, scores: list[int]
+) -> tuple[list[Trace], dict[int, list[Node]]] | None:
+    """The traces of the nearest successes, as far as the cache holds them, and each score's parts.
+
+    If only far ones lack their outputs or have other lengths, as with another mesh, those are left
+    out.
+    """
+    designs, fewest = frame.designs(successes.x), 1 + near_count(len(frame.top))
+    near = list(map(source.of, designs[:fewest], successes.f[:fewest]))
+    if len(traces := [trace for trace in near if trace]) < len(near):
         return None
-    others = [table.shape[1] - 1 for table in limits]
-    return WorkingSet(
-        objective if residuals is None else residuals,
-        Combine.MAX if residuals is None else source.combine,
-        np.hstack([scores[:, :0], *(t[:, :1] for t in limits), *(t[:, 1:] for t in limits)]),
-        np.append(np.arange(len(limits)), np.repeat(np.arange(len(limits)), others)).astype(int),
-    )
-
-
-def _near_count(dimension: int) -> int:
-    return piece_settings.PIECE_POINTS_PER_VARIABLE * (dimension + 1)
-
-
-def _gathered(source: PieceSource, frame: Frame, successes: Scored) -> list[Pieces]:
-    """The pieces of the nearest successes, as far as the cache holds them; or none at all.
-
-    If only far ones have other numbers of pieces, as with another mesh, those are left out.
-    """
-    designs, fewest = frame.designs(successes.x), 1 + _near_count(len(frame.top))
-    own = source.of(designs[0], successes.f[0])
-    if not own.size:
-        return []
-    count = int(piece_settings.PIECE_CACHE_SHARE * source.room(own.size))
-    found = [own, *map(source.of, designs[1:count], successes.f[1:count])]
-    alike = next((i for i, each in enumerate(found) if each.lengths != own.lengths), len(found))
-    is_enough = alike >= max(fewest, piece_settings.LEAST_ALIKE_SHARE * len(found))
-    return found[:alike] if is_enough else found
-
-
-def _parts(found: list[Pieces], score: int, values: Array) -> list[_Part]:
-    """A score's parts. One whose pieces do not correspond between runs is given by its largest."""
-    count = len(found[0].parts[score])
-    if not count or any(len(each.parts[score]) != count for each in found):
-        return [_one_piece(score, values)]
-    parts = [
-        _Part(
-            score,
-            [each.parts[score][i] for each in found],
-            np.array([each.leaders[score][i] for each in found]),
-        )
-        for i in range(count)
+    graph, roots = source.splitter.outline
+    brancher, own = Brancher(graph, traces), traces[0]
+    branches = {score: brancher(roots[score]).parts for score in scores if score in roots}
+    kept = [part for parts in branches.values() for part in parts]
+    kept += [
+        a for node in in_order(kept) if node.kind in (LARGEST, *SQUARES) for a in node.arguments
     ]
-    return [part if _may_correspond(part.runs) else part.as_one() for part in parts]
+    size = own.given_size + sum(own.length(node) for node in dict.fromkeys(kept) if node.arguments)
+    count = max(int(piece_settings.PIECE_CACHE_SHARE * source.room(size)), fewest)
+    found = [*near, *map(source.of, designs[fewest:count], successes.f[fewest:count])]
+    alike = next((i for i, t in enumerate(found) if not t or t.shape != own.shape), len(found))
+    if alike >= max(fewest, piece_settings.LEAST_ALIKE_SHARE * len(found)):
+        found = found[:alike]
+    traces = [trace for trace in found if trace]
+    for trace in traces:
+        trace.keep(kept)
+    source.tidy()
+    return (traces, branches) if len(traces) == len(found) else None
 
 
-def _may_correspond(runs: list[Array]) -> bool:
-    """Whether they have one length, and some run has a pattern like the first's.
-
-    That shows a new numbering of a mesh at once, when there are too few runs for `_is_rough`.
-    """
-    length = len(runs[0])
-    if any(len(run) != length for run in runs):
+def _agrees(traces: list[Trace], root: Node, told: Array) -> bool:
+    """Whether the formula gives the numbers that were told."""
+    if any(trace.length(root) != 1 for trace in traces):
         return False
-    if length < piece_settings.SHORTEST_PATTERN:
-        return True
-    stride = max(length // piece_settings.PATTERN_SAMPLE, 1)
-    patterns = np.array([run[::stride] for run in runs])
-    patterns -= patterns.mean(axis=1, keepdims=True)
-    sizes = np.linalg.norm(patterns, axis=1)
-    return bool(
-        (patterns[1:] @ patterns[0] >= piece_settings.LIKE_PATTERN * sizes[1:] * sizes[0]).any()
-    )
+    values = np.concatenate([trace(root) for trace in traces])
+    return bool((abs(values - told) <= piece_settings.AGREEMENT * abs(told).max()).all())
 
 
-def _chosen(parts: list[_Part], regression: Regression, radius: float) -> list[Array]:
-    """For each part, a column per piece that is worth a model."""
-    if all(len(part.runs[0]) == 1 for part in parts) and len({p.score for p in parts}) == len(
-        parts
-    ):
-        return [part.at(np.zeros(1, int)) for part in parts]
-    near = _near_count(regression.offsets.shape[1])
+def _parts(traces: list[Trace], owner: int, nodes: list[Node] | tuple[Node, ...]) -> list[_Part]:
+    """None if one is undefined. One whose pieces do not correspond is given by its largest."""
+    parts = [
+        _Part(owner, node, [t(node) for t in traces], np.array([t.leader(node) for t in traces]))
+        for node in nodes
+    ]
+    if any((part.leaders < 0).any() for part in parts):
+        return []
+    return [part if may_correspond(part.runs) else part.as_one() for part in parts]
+
+
+def _is_one_model(part: _Part) -> bool:
+    return len(part.runs[0]) == 1 and (part.node is None or part.node.is_plain)
+
+
+def _chosen(parts: list[_Part], regression: Regression, radius: float, most: int) -> list[Chosen]:
+    """For each part, the pieces that are worth a model."""
+    for _ in range(piece_settings.PIECE_CHOICES):
+        positions = _screened(parts, regression, radius, most)
+        rough = [_is_rough(part, at, regression) for part, at in zip(parts, positions, strict=True)]
+        if not any(rough):
+            return [part.at(at) for part, at in zip(parts, positions, strict=True)]
+        parts = [p.as_one() if is_rough else p for p, is_rough in zip(parts, rough, strict=True)]
+    return [part.as_one().at(np.zeros(1, int)) for part in parts]
+
+
+def _screened(parts: list[_Part], regression: Regression, radius: float, most: int) -> list[Array]:
+    lengths = [len(part.runs[0]) for part in parts]
+    if sum(lengths) - len({part.owner for part in parts}) <= min(piece_settings.FEW_PIECES, most):
+        return list(map(np.arange, lengths))
+    near, each = near_count(regression.offsets.shape[1]), most_candidates(lengths)
     nearby = Regression(regression.offsets[:near], USUAL_LENGTH, 0.0)
-    most = most_candidates([len(part.runs[0]) for part in parts])
 
     def candidates(part: _Part) -> Candidates:
-        return candidates_of(part.runs[: 1 + near], part.leaders, nearby, radius, part.score, most)
+        return candidates_of(part.runs[: 1 + near], part.leaders, nearby, radius, part.owner, each)
 
-    screened = list(map(candidates, parts))
-    for _ in range(piece_settings.PIECE_CHOICES):
-        positions = covering(screened, radius)
-        rough = [i for i, at in enumerate(positions) if _is_rough(parts[i], at, regression)]
-        if not rough:
-            return [part.at(at) for part, at in zip(parts, positions, strict=True)]
-        parts = [part.as_one() if i in rough else part for i, part in enumerate(parts)]
-        screened = [candidates(parts[i]) if i in rough else c for i, c in enumerate(screened)]
-    return [part.tops[:, None] for part in parts]
+    return covering(list(map(candidates, parts)), radius, most)
 
 
 def _is_rough(part: _Part, chosen: Array, regression: Regression) -> bool:
-    """Whether the largest piece is better predicted directly than through the pieces.
-
-    So it is where a position means another element in each run, as in a new mesh of equal size.
-    """
     if len(part.runs[0]) == 1 or not len(chosen):
         return False
-    table = part.at(np.union1d(chosen, part.leaders))
-    return _predict_worse(table, Combine.MAX, regression)
+    return are_rough(part.at(np.union1d(chosen, part.leaders)).table, regression)
 
 
-def _predict_worse(table: Array, combine: Combine, regression: Regression) -> bool:
-    """Compares the errors at the nearest points, each left out in turn, by their geometric mean."""
-    whole, near = combine.of(table), _near_count(regression.offsets.shape[1])
-    direct = regression.left_out_errors((whole[1:] - whole[0])[:, None])[:, 0]
-    pieced = whole[1:] - combine.of(table[1:] - regression.left_out_errors(table[1:] - table[0]))
-    floor = piece_settings.PIECE_ROUNDING * abs(table[:near]).max() + TINY
-    ratios = (abs(pieced[:near]) + floor) / (abs(direct[:near]) + floor)
-    return bool(np.log(ratios).mean() > np.log(piece_settings.ROUGH_PIECES))
+def _formulas(
+    pieces: list[Chosen], narrower: Narrower, regression: Regression
+) -> list[Node | None]:
+    """For each, its formula if that is affordable and predicts well. The first are served first."""
+    formulas: dict[int, Node] = {}
+    used: dict[Node, int] = {}  # with the number of models that each takes
+    for i, each in enumerate(pieces):
+        if (formula := narrower.formula(each)) is None:
+            continue
+        more = {
+            node: narrower.inputs[node].table.shape[1] if node.kind == SOURCE else 0
+            for node in in_order([formula])
+            if not node.is_constant
+        }
+        both = used | more
+        if (
+            len(both) <= piece_settings.MOST_OPERATIONS
+            and sum(both.values()) <= piece_settings.MOST_MODELS
+        ):
+            formulas[i], used = formula, both
+    tables = [pieces[i].table for i in formulas]
+    rough = rough_formulas(list(formulas.values()), tables, narrower.inputs, regression)
+    sound = {
+        i: node for (i, node), is_rough in zip(formulas.items(), rough, strict=True) if not is_rough
+    }
+    return [sound.get(i) for i in range(len(pieces))]
 
 
-def _residuals(found: list[Pieces], regression: Regression) -> Array | None:
-    """A row of residuals per run; None if they do not correspond between the runs."""
-    if not found[0].parts[0] or any(each.lengths[0] != found[0].lengths[0] for each in found):
+def _assembled(
+    by_score: list[list[Chosen]], narrower: Narrower, regression: Regression
+) -> WorkingSet | None:
+    """The objective's pieces come first, and then those of each modelled column."""
+    # If there are too many formulas, those of the limits that are nearest to binding are kept.
+    listed = [(owner, pieces) for owner, own in enumerate(by_score) for pieces in own]
+    listed.sort(key=lambda each: (each[0] > 0, -each[1].table[0].max()))
+    formulas = _formulas([pieces for _, pieces in listed], narrower, regression)
+    widths = [pieces.table.shape[1] for _, pieces in listed]
+    if not any(formulas) and sum(widths) == len(by_score):
         return None
-    runs = [each.parts[0][0] for each in found]
-    table = (
-        np.array(runs) if len(runs[0]) <= piece_settings.MOST_PLAIN_RESIDUALS else compressed(runs)
-    )
-    return None if _predict_worse(table, Combine.NORM, regression) else table
 
+    terms = len(by_score[0])
+    own = [formula for formula in formulas[:terms] if formula]
+    whole = [listed[i][1].table for i in range(terms) if not formulas[i]]
+    if sum(widths[:terms]) > 1:
+        objective = narrower.largest(own, whole, is_marked=True)
+    else:
+        objective = own[0] if own else narrower.modelled(whole[0])
 
-def compressed(runs: list[Array]) -> Array:
-    """A row per run: its residuals along the few directions in which the runs differ, and across.
-
-    That keeps each run's sum of squares, and that of any model which is linear in the runs.
-    """
-    triangles = []
-    for start in range(0, len(runs[0]), piece_settings.RESIDUALS_AT_A_TIME):
-        block = np.array([run[start : start + piece_settings.RESIDUALS_AT_A_TIME] for run in runs])
-        block[1:] -= block[0]
-        triangles.append(_triangle(block.T))
-    triangle = _triangle(np.concatenate(triangles))
-    own, changes = triangle[:, 0], triangle[:, 1:].T
-    # Near runs differ little, and must count as much as far ones.
-    units = changes / (np.linalg.norm(changes, axis=1, keepdims=True) + TINY)
-    _, sizes, directions = np.linalg.svd(units, full_matrices=False)
-    directions = directions[sizes > piece_settings.LEAST_DIRECTION * sizes[0]]
-    along = directions @ own
-    across = np.linalg.norm(own - along @ directions)
-    rows = along + np.vstack([np.zeros_like(along), changes @ directions.T])
-    return np.column_stack([rows, np.full(len(rows), across)])
-
-
-def _triangle(matrix: Array) -> Array:
-    """The R of a QR decomposition."""
-    return qr(matrix, overwrite_a=True, mode="raw", check_finite=False)[1]
+    rest = sorted(range(terms, len(listed)), key=lambda i: formulas[i] is not None)
+    table = np.hstack([listed[0][1].table[:, :0], *(listed[i][1].table for i in rest)])
+    owners = np.repeat([listed[i][0] - 1 for i in rest], [widths[i] for i in rest]).astype(int)
+    order = np.lexsort((-table[0], owners))
+    is_lesser = np.diff(owners[order], prepend=-1) == 0
+    order = order[is_lesser.argsort(kind="stable")]
+    direct = narrower.modelled(table[:, : sum(widths[i] for i in rest if not formulas[i])])
+    of_limits = [direct, *(formula for formula in formulas[terms:] if formula)]
+    return WorkingSet(objective, of_limits, order, table[:, order], owners[order], narrower.inputs)

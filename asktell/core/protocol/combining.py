@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from asktell.core.protocol.pieces import Combine, Splitter
+from asktell.core.protocol.graph import LARGEST, SOURCE, Graph, Node
+from asktell.core.protocol.pieces import Combine, Outline, Splitter
 from asktell.core.record.evaluation import Values
 from asktell.support.arrays import Array
 from asktell.support.errors import NotANumberError, unknown
@@ -17,10 +18,17 @@ _WAYS = {way.value: way for way in (Combine.SUM_OF_SQUARES, Combine.MAX)}
 
 class ToldVector(Splitter):
     def __init__(self, combine: Combine) -> None:
-        self.combine = combine
+        self.combine, graph = combine, Graph()
+        self._vector = graph(SOURCE, detail=0)
+        objective = graph(LARGEST if combine is Combine.MAX else "squares", self._vector)
+        self._outline = Outline(graph, {0: objective})
 
-    def split(self, design: Array, outputs: Values, scores: Array) -> list[list[Array]]:
-        return [[outputs[OUTPUT]], *([] for _ in scores[1:])]
+    @property
+    def outline(self) -> Outline:
+        return self._outline
+
+    def given(self, design: Array, outputs: Values) -> dict[Node, Array] | None:
+        return {self._vector: np.ravel(outputs[OUTPUT])} if OUTPUT in outputs else None
 
     def read(self, y: Any, outputs: Any, count: int | None) -> tuple[Any, Any]:
         """`y` and `outputs` as `tell` takes them without `combine`. No `count` for one design."""

@@ -1,18 +1,20 @@
-"""The pieces behind an evaluation's numbers: the elements of a limit, the terms of an objective.
+"""What lies behind an evaluation's numbers: raw outputs, and the operations on them.
 
 An evaluation's *scores* are its f and then each of its g, as algorithms see them. The largest of
-many smooth pieces has kinks, and a sum of their squares hides most of what they tell, so a model
-does better on the pieces. They are worked out from the raw outputs when wanted, and never stored.
+many smooth *pieces* has kinks, and a sum of squares hides most of what its terms tell, so a model
+does better on what they are made of. That is worked out from the outputs, and never stored.
 """
 
 from abc import ABC, abstractmethod
 from collections import OrderedDict
 from collections.abc import Callable
 from enum import StrEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from asktell.core.protocol.graph import Graph, Node
+from asktell.core.protocol.trace import Trace
 from asktell.core.record.evaluation import Contents, Values
 from asktell.core.record.ledger import Ledger
 from asktell.support.arrays import Array
@@ -20,14 +22,14 @@ from asktell.support.arrays import Array
 # The cache holds 134 MB, and no more than so many evaluations however few their values are.
 CACHED_VALUES = 2**24
 MOST_CACHED = 1000
-# It does hold this many, times D + 1, since a model needs them. If that would take over 1 GB, the
-# scores are not split.
+# It does hold this many, times D + 1, since a model needs them. If the outputs alone would then
+# take over 500 MB, the scores are not split.
 LEAST_CACHED_PER_VARIABLE = 3
-MOST_CACHED_VALUES = 2**27
+MOST_CACHED_VALUES = 2**26
 
 
 class Combine(StrEnum):
-    """How the objective follows from its pieces. A limit is always the largest of its own."""
+    """How an objective follows from one vector."""
 
     MAX = "max"
     SUM_OF_SQUARES = "sum_of_squares"
@@ -41,79 +43,92 @@ class Combine(StrEnum):
         return squares if self is Combine.SUM_OF_SQUARES else np.sqrt(squares)
 
 
+class Outline(NamedTuple):
+    """How the scores come about."""
+
+    graph: Graph
+    roots: dict[int, Node]  # by score, 0 being the objective; the others are mere numbers
+
+
 class Splitter(ABC):
     """Knows how the scores of a problem come about."""
 
-    combine = Combine.MAX
+    combine = Combine.MAX  # unless the objective is nothing but the squares of one vector
     is_certain = True  # that there will be pieces, before any evaluation has shown it
 
+    @property
     @abstractmethod
-    def split(self, design: Array, outputs: Values, scores: Array) -> list[list[Array]]:
-        """Each score's *parts*: flat, finite arrays of pieces. It has none if it is not split.
+    def outline(self) -> Outline:
+        """The same object at each call."""
 
-        A part holds pieces that belong together, such as the stresses of one load case, so that
-        one whose length changes between runs does not spoil the others. Residuals are one part.
-        """
+    @abstractmethod
+    def given(self, design: Array, outputs: Values) -> dict[Node, Array] | None:
+        """The flat values of the sources and the known nodes; None if an output is missing."""
 
+    def known(self, designs: Array) -> dict[int, Array]:
+        """The value of each known node, by its `detail`, with a row per design."""
+        return {}
 
-class Pieces:
-    """Those of one evaluation. A score that is not split has no parts."""
-
-    def __init__(self, parts: list[list[Array]]) -> None:
-        self.parts = parts
-        self.lengths = [[len(part) for part in score] for score in parts]
-        self.size = sum(map(sum, self.lengths))
-        self.leaders = [[int(part.argmax()) for part in score] for score in parts]
+    def trace(self, design: Array, outputs: Values) -> Trace | None:
+        if (given := self.given(design, outputs)) is None:
+            return None
+        trace = Trace(given)
+        try:
+            for root in self.outline.roots.values():
+                trace(root)
+        except (ValueError, IndexError):  # a vector is empty, or two differ in length
+            return None
+        return trace
 
 
 class PieceSource:
-    """Finds the pieces of results, and keeps the latest. The cache changes no answer."""
+    """Finds the traces of results, and keeps the latest. The cache changes no answer."""
 
     def __init__(self, ledger: Ledger, splitter: Splitter) -> None:
-        self._ledger, self._splitter = ledger, splitter
+        self._ledger, self.splitter = ledger, splitter
         self.combine, self.is_certain = splitter.combine, splitter.is_certain
         self.read_stored: Callable[[int], Contents] | None = None  # by row, if not in memory
-        self._cache: OrderedDict[int, Pieces] = OrderedDict()
-        self._size = 0
+        self._cache: OrderedDict[int, Trace | None] = OrderedDict()
         self._least_cached = LEAST_CACHED_PER_VARIABLE * (len(ledger.space.free) + 1)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"read_stored": None, "_cache": OrderedDict(), "_size": 0}
+        return vars(self) | {"read_stored": None, "_cache": OrderedDict()}
 
     def room(self, size: float) -> int:
-        """How many evaluations the cache holds, if each has so many pieces."""
+        """How many evaluations the cache holds, if each has so many values."""
         return max(min(int(CACHED_VALUES / max(size, 1)), MOST_CACHED), self._least_cached)
 
-    def of(self, design: Array, f: float) -> Pieces:
-        """The pieces of the success with this f, at this design but for rounding."""
+    def of(self, design: Array, f: float) -> Trace | None:
+        """That of the success with this f, at this design but for rounding, if it has one."""
         row = self._row_of(design, f)
         if row is None:
-            return self._unsplit()
+            return None
         if row not in self._cache:
-            self._cache[row] = pieces = self._computed(row)
-            self._size += pieces.size
-            while len(self._cache) > self.room(self._size / len(self._cache)):
-                self._size -= self._cache.popitem(last=False)[1].size
+            self._cache[row] = self._computed(row)
         self._cache.move_to_end(row)
         return self._cache[row]
 
-    def _unsplit(self) -> Pieces:
-        return Pieces([[] for _ in range(1 + self._ledger.width)])
+    def tidy(self) -> None:
+        """Drop the traces used longest ago, as far as they are too many."""
+        sizes = [trace.size for trace in self._cache.values() if trace]
+        room = self.room(sum(sizes) / max(len(sizes), 1))
+        while len(self._cache) > room:
+            self._cache.popitem(last=False)
 
     def _row_of(self, design: Array, f: float) -> int | None:
         """None if the history has forgotten it."""
         history, space = self._ledger.history, self._ledger.space
         rows = np.flatnonzero(history.objectives.values[:, 0] == self._ledger.sign * f)
-        if not len(rows):
-            return None
+        if len(rows) <= 1:
+            return history.first + int(rows[0]) if len(rows) else None
         gaps = abs(history.designs.take(rows) - design)[:, space.free]
         shares = gaps / (space.most - space.least)[space.free]
         return history.first + int(rows[shares.sum(axis=1).argmin()])
 
-    def _computed(self, row: int) -> Pieces:
+    def _computed(self, row: int) -> Trace | None:
         history = self._ledger.history
         contents = self.read_stored(row) if self.read_stored else history.contents.get(row)
-        f, g = self._ledger.scores(np.array([row]))
         design, outputs = history.designs[row - history.first], contents.outputs if contents else {}
-        pieces = Pieces(self._splitter.split(design, outputs, np.append(f, g)))
-        return pieces if pieces.size * self._least_cached <= MOST_CACHED_VALUES else self._unsplit()
+        trace = self.splitter.trace(design, outputs)
+        fits = trace and trace.given_size * self._least_cached <= MOST_CACHED_VALUES
+        return trace if fits else None

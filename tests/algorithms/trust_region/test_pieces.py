@@ -8,8 +8,8 @@ from scipy.optimize import least_squares, linprog
 
 from asktell import Optimizer, Real, minimize
 from asktell.algorithms.trust_region import settings
+from asktell.algorithms.trust_region.piece_formulas import compressed
 from asktell.algorithms.trust_region.screening import Candidates, covering
-from asktell.algorithms.trust_region.working_set import compressed
 from asktell.core.protocol import pieces
 from asktell.problems.pieces import FormulaSplitter
 from asktell.problems.problem import Problem
@@ -92,8 +92,10 @@ def mesher(x):
     ids=["another length", "another order"],
 )
 def test_elements_that_do_not_correspond_leave_the_search_to_the_worst_one(simulate):
-    with_pieces, without = (finish(beam_search(18, each), simulate) for each in (True, False))
-    assert with_pieces.x_iters == without.x_iters
+    def worst(x):
+        return simulate(x).max(keepdims=True)
+
+    assert finish(beam_search(14), simulate).x_iters == finish(beam_search(14), worst).x_iters
 
 
 def test_a_few_elements_in_random_order_are_found_out_by_their_errors():
@@ -120,9 +122,9 @@ def test_a_resumed_search_reads_the_pieces_again_and_goes_on_alike(tmp_path):
 
 
 def test_a_small_cache_is_kept_to_and_spares_the_formulas(monkeypatch):
-    monkeypatch.setattr(pieces, "CACHED_VALUES", 16 * len(stresses(np.ones(4))))
-    calls, split = [], FormulaSplitter.split
-    monkeypatch.setattr(FormulaSplitter, "split", lambda *all: calls.append(1) or split(*all))
+    monkeypatch.setattr(pieces, "CACHED_VALUES", 2 * 17 * len(stresses(np.ones(4))))
+    calls, given = [], FormulaSplitter.given
+    monkeypatch.setattr(FormulaSplitter, "given", lambda *all: calls.append(1) or given(*all))
     optimizer = beam_search(22)
     assert finish(optimizer).fun == pytest.approx(LIGHTEST, rel=1e-5)
     assert len(optimizer._task.pieces._cache) == 16
