@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import typer
 
+from asktell.design.by_estimate import EstimatedMargin, is_estimate, margins_of
 from asktell.design.curves import Curves
 from asktell.design.wording import (
     change_from,
@@ -21,7 +22,7 @@ from asktell.design.wording import (
     variables_table,
     with_column,
 )
-from asktell.problems.margins import Margin, margins, shortest_faithful
+from asktell.problems.margins import Margin, shortest_faithful
 from asktell.problems.problem import Problem
 from asktell.tables.writing import Table, text_table
 
@@ -29,6 +30,14 @@ if TYPE_CHECKING:
     from asktell.design.findings import Review
 
 NO_FEASIBLE_DESIGN = 1
+_ESTIMATED = (
+    "Values are estimated from all runs, with their standard errors. A feasible design meets each "
+    "limit with 95% confidence."
+)
+_RESULT_KEYS = (
+    *("fun_error", "nfev", "failed", "pending", "converged", "converged_at"),
+    *("message", "warnings", "limits_in_doubt"),
+)
 _FIT_KEYS = (
     "std_errors",
     "no_std_error",
@@ -36,7 +45,6 @@ _FIT_KEYS = (
     "rms_residual",
     "degrees_of_freedom",
     "inseparable",
-    "warnings",
     "notes",
 )
 
@@ -85,6 +93,8 @@ def design_fields(
 def _limit_fields(margin: Margin, has_cases: bool) -> dict[str, Any]:
     keys = ("value", "sense", "limit", "margin", "active", "unit")
     fields = {key: getattr(margin, key) for key in keys}
+    if isinstance(margin, EstimatedMargin):
+        fields["error"] = margin.error
     if has_cases:
         fields["case"] = margin.case or None
     if margin.element:
@@ -107,6 +117,8 @@ def review_fields(found: "Review") -> dict[str, Any]:
         "variables",
         "notes",
     )
+    if found.fun_error is not None:
+        fields["fun_error"] = found.fun_error
     if found.problem.cases:
         fields["case"] = found.case or None
     return fields | {key: getattr(found, key) for key in keys}
@@ -120,10 +132,11 @@ def design_text(
     outputs: Mapping[str, Any] | None = None,
     start: Mapping[str, Any] | None = None,
     fit: Mapping[str, Any] | None = None,
+    error: float = math.nan,
 ) -> str:
     """With a `start` that has a result, its values stand before the design's.
 
-    `fit` is a result with standard errors.
+    `fit` is a result with standard errors, and `error` is that of a noisy `fun`.
     """
     case = problem.governing_case(problem.space.read([x])[0], outputs)
     values = shortest_faithful(problem, x)
@@ -131,7 +144,7 @@ def design_text(
         problem, values, start["x"] if start else None, errors=fit and fit["std_errors"]
     )
     parts = [
-        headline(problem, fun, case) + (f"\n{change_from(start, fun)}" if start else ""),
+        headline(problem, fun, case, error) + (f"\n{change_from(start, fun)}" if start else ""),
         str(variables),
         *long_vectors(problem, values),
         row_lines(problem, x),
@@ -161,10 +174,10 @@ def show_result(problem: Problem, result: Any, as_json: bool, **extra: Any) -> N
     found = []
     if result.x is not None:
         curves = Curves(problem, result.x, outputs)
-        found = list(map(curves.located, margins(problem, result.x, outputs)))
+        found = list(map(curves.located, margins_of(problem, result)))
     if as_json:
         fields = design_fields(problem, result.x, result.fun, result.feasible, found)
-        fields |= {key: result[key] for key in ("nfev", "failed", "pending", "message")}
+        fields |= {key: result[key] for key in _RESULT_KEYS}
         if problem.residuals is not None:
             fields |= {key: result.get(key) for key in _FIT_KEYS}
         if problem.cases and result.x is not None:
@@ -184,11 +197,16 @@ def show_result(problem: Problem, result: Any, as_json: bool, **extra: Any) -> N
         print(f"{problem.name}: {verdict} after {result.nfev:,} evaluations ({', '.join(notes)})")
         if result.x is not None:
             fit = result if "std_errors" in result else None
-            print(f"\n{design_text(problem, result.x, result.fun, found, outputs, start, fit)}")
+            arguments = result.x, result.fun, found, outputs, start, fit, result.fun_error
+            print(f"\n{design_text(problem, *arguments)}")
+            if is_estimate(result):
+                print(f"\n{_ESTIMATED}")
         if problem.best_known and result.feasible:
             print(f"\nbest known: {problem.best_known.fun:.10g}")
         if result.feasible and "used_up" in result:
             print(f"\n{result['used_up']}")
+        if result.feasible and "convergence" in result:
+            print(f"\n{result['convergence']}")
     for warning in result.get("warnings", ()):
         print(f"warning: {warning}", file=sys.stderr)
     if result.nfev and not result.feasible:

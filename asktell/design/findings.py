@@ -62,6 +62,8 @@ class Review:
         For each end of each constraint, in each case. `margins` has the nearest of each.
     outputs : dict
         The simulator's, at this design.
+    fun_error : float or None
+        The standard error of `fun` in a noisy study, where `fun` and the margins are estimates.
     """
 
     problem: Problem
@@ -79,6 +81,7 @@ class Review:
     notes: list[str] = field(default_factory=list)
     sides: list[Margin] = field(default_factory=list)
     outputs: dict[str, Any] = field(default_factory=dict)
+    fun_error: float | None = None
 
     @property
     def case(self) -> str:
@@ -97,7 +100,11 @@ class Review:
             faults += [
                 f"{name} is {state}" for name, state in self.variables.items() if state.isupper()
             ]
+            if self.fun_error is not None and all(m.g <= 0 for m in self.margins):
+                return f"NOT SURELY FEASIBLE: {', '.join(faults)}"
             return f"NOT FEASIBLE: {', '.join(faults) or 'the objective is undefined'}"
+        if self.fun_error is not None:
+            return "feasible with 95% confidence"
         optimum = {True: ", and a local optimum", False: ", but not a local optimum", None: ""}
         residual = (
             ""
@@ -153,7 +160,7 @@ class Review:
 
     @property
     def headline(self) -> str:
-        return headline(self.problem, self.fun, self.case)
+        return headline(self.problem, self.fun, self.case, self.fun_error or 0.0)
 
     def __repr__(self) -> str:
         variables, *others = self.tables()

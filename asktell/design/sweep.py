@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from asktell.design.by_estimate import margins_of
 from asktell.problems.margins import margins, shortest_faithful
 from asktell.problems.problem import Problem
 from asktell.problems.solving import solve
@@ -43,7 +44,7 @@ def _cells(problem: Problem, result: Any) -> list[Any]:
     if not result.feasible:
         return [None, "false", *[None] * (len(problem.dimensions) + 1)]
     if problem.outputs:
-        found = margins(problem, result.x, result.outputs, _ACTIVE_IN_RUNS)
+        found = margins_of(problem, result, within=_ACTIVE_IN_RUNS)
     else:
         found = margins(problem, result.x)
     x = [Exact(v) if isinstance(v, float) else v for v in shortest_faithful(problem, result.x)]

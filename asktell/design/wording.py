@@ -9,6 +9,7 @@ from typing import Any
 from asktell.problems.margins import Margin, side_margins
 from asktell.problems.problem import Problem
 from asktell.support.errors import is_number, listed
+from asktell.support.uncertainty import with_error
 from asktell.tables.writing import Table, figure
 
 LONG_VECTOR = 12  # elements; a longer variable takes one row, and its values follow the table
@@ -16,9 +17,10 @@ _LINE = 100  # characters
 _LEAST_FACTOR = 10  # a greater change is given as a factor
 
 
-def headline(problem: Problem, fun: float, case: str) -> str:
+def headline(problem: Problem, fun: float, case: str, error: float = math.nan) -> str:
     name = problem.objective_name
-    text = f"{name} = {fun:.10g} {problem.units.get(name, '')}".rstrip()
+    value = with_error(fun, error) if error > 0 else f"{fun:.10g}"
+    text = f"{name} = {value} {problem.units.get(name, '')}".rstrip()
     return f"{text} in case {case}" if case else text
 
 

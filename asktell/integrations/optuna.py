@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from asktell.algorithms.registry import resolve
-from asktell.core.engine import as_seed
+from asktell.core.recipe import as_seed
 from asktell.optimize.optimizer import Optimizer
 from asktell.support.errors import ExhaustedError
 from asktell.support.extras import require

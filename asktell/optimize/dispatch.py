@@ -15,6 +15,7 @@ from asktell.optimize.pools import Workers
 from asktell.support.errors import ExhaustedError, WorkerLostError
 from asktell.support.logs import log_stop
 from asktell.support.signals import received, stopping_on_signals, uninterrupted
+from asktell.support.threads import running_workers
 
 logger = logging.getLogger(__name__)
 
@@ -75,7 +76,8 @@ class Dispatcher:
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:
-        with stopping_on_signals(then_die=True), uninterrupted():
+        are_apart = self._workers.are_apart
+        with stopping_on_signals(then_die=True), uninterrupted(), running_workers(are_apart):
             yield
 
     def _work(self, in_order: bool) -> None:

@@ -5,13 +5,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from asktell.core.protocol.task import HORIZON_PER_VARIABLE
+from asktell.core.recipe import stops_early
 from asktell.core.space.point import Point
 from asktell.core.space.space import Space
 from asktell.optimize.optimizer import Optimizer
 from asktell.optimize.outcomes import Failure, tell_earlier, tell_outcome
 from asktell.support.errors import ExhaustedError, flag, whole_number
-from asktell.support.logs import log_stop
-from asktell.support.progress import Advance, progress_bar, remark
+from asktell.support.logs import PACKAGE_LOGGER, log_stop
+from asktell.support.progress import Advance, Remarks, progress_bar, remark
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -24,7 +26,7 @@ def minimize(
     dimensions: Any,
     algorithm: Any = "auto",
     *,
-    budget: int,
+    budget: int | None = None,
     x0: Any = None,
     y0: Any = None,
     callback: Callback | Iterable[Callback] | None = None,
@@ -47,7 +49,8 @@ def minimize(
     dimensions, algorithm, **arguments
         As in `Optimizer`.
     budget : int
-        The most evaluations of `func`. Results given in `y0` come on top.
+        The most evaluations of `func`. Results given in `y0` come on top. It may be left out
+        with ``stop="converged"``, and is then 2,000 per variable.
     x0 : design or list of designs, optional
         Evaluated first, unless `y0` gives their results.
     y0 : optional
@@ -79,6 +82,11 @@ def minimize(
     >>> result.feasible, round(result.fun, 2)
     (True, 1.0)
     """
+    if budget is None:
+        if not stops_early(arguments.get("stop")):
+            raise TypeError('minimize needs a budget, or stop="converged"')
+        # A search that never finds a feasible design may never converge.
+        budget = HORIZON_PER_VARIABLE * len(Space(dimensions))
     budget, jac = whole_number(budget, "budget", 1), flag(jac, "jac")
     starts, earlier = _starting_points(dimensions, x0, y0)
     opt = Optimizer(
@@ -94,13 +102,14 @@ def minimize(
     if vectorized and is_parallel:
         raise ValueError("choose either vectorized or n_jobs and executor")
 
+    remarks = Remarks()
     try:
         with progress_bar(opt.budget, progress) as advance:
 
             def record(x: Any, outcome: Any) -> bool:
                 result = tell_outcome(opt, x, outcome, jac)
                 if progress:
-                    advance(result.nfev, remark(result))
+                    advance(result.nfev, remarks.of(result, result.nfev == opt.budget))
                 answers = [each(result) for each in callbacks]  # all are called
                 if any(answers):
                     log_stop(opt.told, "a callback asked for it")
@@ -113,7 +122,11 @@ def minimize(
 
                 workers = workers_for(n_jobs, executor)
                 dispatcher = Dispatcher(
-                    opt, workers, lambda x: workers.submit(_evaluate, func, x, catch), record, batch
+                    opt,
+                    workers,
+                    lambda x: workers.submit(_evaluate, func, x, catch),
+                    record,
+                    batch,
                 )
                 dispatcher.run(starts, in_order=batch and arguments.get("storage") is None)
             else:
@@ -125,7 +138,10 @@ def minimize(
         log_stop(opt.told, f"of {error!r}")
         error.partial_result = opt.get_result()  # type: ignore[attr-defined]
         raise
-    return opt.get_result()
+    result = opt.get_result()
+    if not opt.noisy and result.limits_in_doubt:
+        PACKAGE_LOGGER.warning("%s", result.warnings[0])
+    return result
 
 
 def run_serially(opt: Optimizer, func: Callable[[Any], Any], advance: Advance) -> None:

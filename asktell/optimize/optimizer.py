@@ -1,5 +1,6 @@
 """The public optimizer."""
 
+import math
 from collections.abc import Iterable
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -7,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 from asktell.algorithms.registry import resolve
 from asktell.core.protocol.pieces import Combine, Splitter
 from asktell.core.protocol.ranking import ConstraintHandler
+from asktell.core.recipe import Noise
 from asktell.core.responses.constraints import Constraint
 from asktell.core.space.rule import SpaceConstraint
+from asktell.optimize.noise import ESTIMATED_KEYS, Reading, noise_warning
 from asktell.optimize.stored import StorableOptimizer, StudyLocation
 
 if TYPE_CHECKING:
@@ -35,11 +38,12 @@ class Optimizer(StorableOptimizer):
     maximize : bool
     space_constraint : callable, optional
         A cheap rule; only designs for which it returns true are handed out.
-    repeats : bool
-        Allow a design to be handed out again, for a noisy simulator.
+    repeats : bool, optional
+        Allow a design to be handed out again. By default only if `noisy`, and no variable is
+        continuous.
     history : bool
         False keeps memory flat: `x_iters` and `func_vals` stay empty, and only the last
-        4,000 designs are guarded against repeats.
+        4,000 designs are guarded against repeats. A noisy search keeps them all for its estimates.
     storage : path, optional
         An SQLite file that records every ask and tell. An existing one is resumed, with its
         own seed and, if none is given, its own budget. Several processes may share it.
@@ -51,9 +55,10 @@ class Optimizer(StorableOptimizer):
         value. The default algorithm models the elements, which saves most of the runs.
     noisy : bool
         Results scatter from run to run. The best is then chosen by estimate, and is feasible only
-        if it meets each limit with 95% confidence.
-    stop : "converged", optional
-        Be `done` once more evaluations are unlikely to pay, whatever budget is left.
+        if it meets each limit with 95% confidence. `fun_error` is the standard error of `fun`.
+    stop : "converged" or "budget", optional
+        With "converged", be `done` once more evaluations are unlikely to pay, whatever budget is
+        left. Either way, the result says whether the search has `converged`.
     **options
         The algorithm's own, such as `population_size`.
 
@@ -67,6 +72,8 @@ class Optimizer(StorableOptimizer):
     3
     """
 
+    _latest_reading: tuple[object, int, Reading] | None = None  # with its ledger and count
+
     def __init__(
         self,
         dimensions: Any,
@@ -78,12 +85,12 @@ class Optimizer(StorableOptimizer):
         constraint_handling: ConstraintHandler | str | None = None,
         maximize: bool = False,
         space_constraint: SpaceConstraint | None = None,
-        repeats: bool = False,
+        repeats: bool | None = None,
         history: bool = True,
         storage: str | PathLike[str] | StudyLocation | None = None,
         x0: Any = None,
         combine: str | Splitter | None = None,
-        noisy: bool = False,
+        noisy: bool | Noise = False,
         stop: str | None = None,
         **options: Any,
     ) -> None:
@@ -117,5 +124,59 @@ class Optimizer(StorableOptimizer):
         if self.combine == Combine.SUM_OF_SQUARES and result.x is not None:
             from asktell.optimize.told_fit import told_fit  # only a fit should wait for it to load
 
-            result.update(told_fit(self, self._ledger, result.x.id))
+            fit = told_fit(self, self._ledger, result.x.id)
+            result.update(fit, warnings=[*result["warnings"], *fit["warnings"]])
+        return result
+
+    def estimate(self, id: int) -> dict[str, Any]:
+        """What all the evaluations together say of this one, in a noisy search.
+
+        It has `x`, `fun`, `fun_error`, `constraints`, `constraint_errors`, `feasible` and
+        `limits_in_doubt`, as a result has them for the best.
+        """
+        if not self.noisy:
+            raise ValueError("estimates need noisy=True; evaluation(id) gives what was told")
+        with self._reading():
+            row, reading = self._ledger.row_of(id), self._read_record()
+        if (entries := reading.of(row)) is None:
+            raise ValueError(f"id {id} has no estimate: it failed, or lies outside the space")
+        return entries
+
+    def _read_record(self) -> Reading:
+        """The same one until more is told, since it keeps what it has worked out."""
+        if not self._latest_reading or self._latest_reading[:2] != (self._ledger, self.told):
+            self._latest_reading = self._ledger, self.told, Reading(self._ledger, self._task.rule)
+        return self._latest_reading[2]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"_latest_reading": None}
+
+    def _result_so_far(self) -> "OptimizeResult":
+        result = super()._result_so_far()
+        if self.noisy:
+            result.update(
+                constraint_errors=[math.nan] * len(result.constraints), limits_in_doubt={}
+            )
+            if self._ledger.best:
+                # An estimate takes far longer than a tell, and most of these results go unread.
+                as_told, reading = {key: result[key] for key in ESTIMATED_KEYS}, self._read_record()
+                result._defer(ESTIMATED_KEYS, lambda: reading.best() or as_told)
+        return result
+
+    def _final_result(self) -> "OptimizeResult":
+        result = super()._final_result()
+        result["warnings"] = []
+        if self.noisy:
+            return result
+        result["limits_in_doubt"] = {}
+        if self._recipe.noise is Noise.POSSIBLE and self._ledger.width and result.feasible:
+            reading, message = self._read_record(), result.message
+
+            def doubts() -> dict[str, Any]:
+                found = dict(reading.doubts)
+                warnings = [noise_warning(found)] if found else []
+                text = " ".join([message, *warnings])
+                return {"limits_in_doubt": found, "warnings": warnings, "message": text}
+
+            result._defer(("limits_in_doubt", "warnings", "message"), doubts)
         return result

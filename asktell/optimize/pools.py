@@ -49,6 +49,8 @@ class Workers:
     outlasts: tuple[type[Exception], ...] = ()
     # Whether a call that a stop cut short always raises, and so cannot pass for a result.
     knows_of_stops = False
+    # Whether the user's code runs in other processes, which do not share this one's BLAS setting.
+    are_apart = True
 
     def __init__(self, executor: Any, count: int | None) -> None:
         self._executor = executor
@@ -154,6 +156,7 @@ class DaskWorkers(Workers):
     def __init__(self, client: Any, count: int | None) -> None:
         self._client, self._fixed = client, count
         self._executor = client.get_executor(pure=False)
+        self.are_apart = getattr(client.cluster, "processes", True) is not False
         self._address = client.scheduler.address if client.scheduler else "its address"
         self._threads: int | None = None
         self._asked = self._answered = time.monotonic()
@@ -220,4 +223,6 @@ def workers_for(n_jobs: int, executor: Any) -> Workers:
         raise TypeError(
             f"executor must be a concurrent.futures executor or a Dask Client, not {executor!r}"
         )
-    return Workers(executor, count if count > 1 else None)
+    workers = Workers(executor, count if count > 1 else None)
+    workers.are_apart = type(executor).__name__.endswith("ProcessPoolExecutor")
+    return workers

@@ -1,10 +1,11 @@
 """An optimizer whose every ask and tell is a transaction on a database."""
 
 import json
+import logging
 import time
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,20 +20,22 @@ from asktell.core.record.matching import match
 from asktell.core.record.pending import Lot
 from asktell.core.record.tell_contents import Extras
 from asktell.core.record.tell_input import read_told
-from asktell.core.search.convergence import Convergence
 from asktell.core.space.point import Point
 from asktell.storage import codec
+from asktell.storage.convergence import as_meta, from_meta
 from asktell.storage.identity import changed, problem_identity
 from asktell.storage.mark import Mark
 from asktell.storage.settings import default_settings, first_change, search_settings
 from asktell.support.arrays import Array
-from asktell.support.errors import StudyWarning, whole_number
+from asktell.support.errors import ConvergedError, StorageError, StudyWarning, whole_number
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
     from asktell.storage.database import Database
     from asktell.storage.rows import StoredEvaluations
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,6 @@ class StorableOptimizer(BaseOptimizer):
 
     _database: "Database | None" = None
     _owner: str | None = None
-    _is_taking = False
 
     def _open(self, storage: Any) -> None:
         # The database's code is loaded only when one is used, which keeps the import quick.
@@ -152,13 +154,15 @@ class StorableOptimizer(BaseOptimizer):
         self._mark = news.mark
         if gone := ledger.pending.by_id.keys() - set(ids):
             self._release(list(gone))
-        ledger.has_pending_outside = not self.space.contains(designs).all()
+        ledger.look_over_pending(designs)
         new = [i for i, id in enumerate(ids) if id not in ledger.pending.by_id]
         ledger.pending.add(
             Lot([ids[i] for i in new], fingerprints(designs[new]).tolist(), designs[new])
         )
         ledger.next_id, ledger.last_surprise = meta.get("next_id", 0), meta.get("last_surprise", 0)
         self._search_is_stale = True
+        self._convergence = from_meta(meta.get("convergence"), news.mark.edition)
+        self._saved_convergence = as_meta(self._convergence, news.mark.edition)
 
     def _as_block(self, stored: "StoredEvaluations") -> Evaluations:
         ledger, results = self._ledger, stored.results
@@ -175,7 +179,8 @@ class StorableOptimizer(BaseOptimizer):
         return Evaluations(stored.ids, stored.designs, results, listed, asked, all_new)
 
     def _settings(self) -> dict[str, Any]:
-        return search_settings(self._search.algorithm, self._recipe.handler, self._recipe.repeats)
+        recipe, algorithm = self._recipe, self._search.algorithm
+        return search_settings(algorithm, recipe.handler, bool(recipe.repeats), self.noisy)
 
     def _load_search(self) -> None:
         """Take up the saved search. Only asking needs it, so only asking pays for it."""
@@ -186,9 +191,15 @@ class StorableOptimizer(BaseOptimizer):
             return
         try:
             defaults = default_settings(self._search.algorithm, self._recipe.handler)
-            if reason := first_change(json.loads(saved[0]), self._settings(), defaults):
+            settings = json.loads(saved[0])
+            if ("noisy" in settings) != self.noisy:
+                # What it has made of the results no longer holds, but that is what was asked for.
+                logger.info("noisy has changed, so the search starts anew from the evaluations")
+                self._start_search(self.budget)
+            elif reason := first_change(settings, self._settings(), defaults):
                 raise ValueError(reason)
-            self._search.restore(codec.decode(saved[1]))
+            else:
+                self._search.restore(codec.decode(saved[1]))
         except (ValueError, TypeError) as error:
             self._start_search(self.budget)
             warnings.warn(
@@ -205,22 +216,25 @@ class StorableOptimizer(BaseOptimizer):
             mark = self._mark
             pieces.read_stored = lambda row: next(database.contents(mark, row, row + 1))
 
-    @contextmanager
-    def _reading_search(self) -> Iterator[None]:
-        """With the saved search taken up. Within `_take` it is, and memory is ahead of the file."""
-        if self._is_taking:
-            yield
-            return
-        with self._in_step(write=False) as database:
-            self._load_search()
-            self._lend_contents(database)
-            yield
-
-    def _foresee(self) -> Convergence:
+    def _look_ahead(self) -> bool:
         if not self._database:
-            return super()._foresee()
-        with self._reading_search():
-            return super()._foresee()
+            return super()._look_ahead()
+        with self._in_step(write=False) as database:
+            if not self._only_looks_on:
+                self._load_search()
+                self._lend_contents(database)
+            has_converged, found = super()._look_ahead(), self._convergence
+        if as_meta(found, self._mark.edition) != self._saved_convergence:
+            # Only for others to see, so a database that cannot be written does not matter.
+            with suppress(StorageError), self._in_step() as database:
+                self._save_convergence(database)
+        return has_converged
+
+    def _save_convergence(self, database: "Database") -> None:
+        """Apart from the search, so that it can be read without the algorithm."""
+        if (entry := as_meta(self._convergence, self._mark.edition)) != self._saved_convergence:
+            database.set_meta(convergence=entry)
+            self._saved_convergence = entry
 
     def _take(self, count: int | None) -> list[tuple[Array, range]]:
         if not self._database:
@@ -230,20 +244,26 @@ class StorableOptimizer(BaseOptimizer):
                 self._is_torn = True
                 self._load_search()
             self._lend_contents(database)
-            self._is_taking = True
             try:
                 blocks = super()._take(count)
-            finally:
-                self._is_taking = False
-            for designs, ids in blocks:
-                database.add_pending(ids, designs, self._owner)
-            self._saved_search = codec.encode(self._search.snapshot())
-            database.save_search(json.dumps(self._settings()), self._saved_search)
-            ledger = self._ledger
-            database.set_meta(
-                next_id=ledger.next_id, budget=self.budget, last_surprise=ledger.last_surprise
-            )
-        return blocks
+            except ConvergedError as error:
+                refusal = error  # raised once the verdict is committed
+                self._save_convergence(database)
+            else:
+                self._save_asked(database, blocks)
+                return blocks
+        raise refusal
+
+    def _save_asked(self, database: "Database", blocks: list[tuple[Array, range]]) -> None:
+        for designs, ids in blocks:
+            database.add_pending(ids, designs, self._owner)
+        self._saved_search = codec.encode(self._search.snapshot())
+        database.save_search(json.dumps(self._settings()), self._saved_search)
+        ledger = self._ledger
+        database.set_meta(
+            next_id=ledger.next_id, budget=self.budget, last_surprise=ledger.last_surprise
+        )
+        self._save_convergence(database)
 
     def _record(self, x: Any, y: Any, constraints: Any, id: Any, extras: Extras | None) -> None:
         if not self._database:
@@ -253,7 +273,7 @@ class StorableOptimizer(BaseOptimizer):
         with self._in_step() as database:
             ledger = self._ledger
             told = read_told(ledger, x, y, constraints, id, extras)
-            block = match(ledger, told, self._recipe.repeats)
+            block = match(ledger, told, self.repeats)
             asked = {
                 i: ledger.pending.by_id[id][1]
                 for i, id in enumerate(block.ids)
@@ -319,13 +339,16 @@ class StorableOptimizer(BaseOptimizer):
                 self._catch_up(database)
             return [self._point(self._ledger.pending.by_id[id][1], id) for id in ids]
 
-    def reserve(self, points: Any, *, beyond_budget: bool = False) -> list[Point]:
+    def reserve(
+        self, points: Any, *, beyond_budget: bool = False, again: bool = False
+    ) -> list[Point]:
         """Make designs of your own pending, as if asked, and return those that were new."""
         if not (self._database and len(points)):
-            return super().reserve(points, beyond_budget=beyond_budget)
+            return super().reserve(points, beyond_budget=beyond_budget, again=again)
         with self._in_step() as database:
             self._is_torn = True
-            new, ledger = super().reserve(points, beyond_budget=beyond_budget), self._ledger
+            ledger = self._ledger
+            new = super().reserve(points, beyond_budget=beyond_budget, again=again)
             database.add_pending([point.id for point in new], self.space.read(new), self._owner)
             database.set_meta(next_id=ledger.next_id, last_surprise=ledger.last_surprise)
         return new
@@ -345,13 +368,11 @@ class StorableOptimizer(BaseOptimizer):
         with self._reading():
             return super().pending
 
-    @property
-    def done(self) -> bool:
-        """Whether the budget or a finite space is used up. Some designs may still be pending."""
+    def _is_used_up(self) -> bool:
         if not self._database:
-            return super().done
+            return super()._is_used_up()
         with self._reading():
-            return super().done
+            return super()._is_used_up()
 
     @property
     def state(self) -> Any:
@@ -361,10 +382,9 @@ class StorableOptimizer(BaseOptimizer):
                 self._load_search()
             return super().state
 
-    def get_result(self) -> "OptimizeResult":
-        """The best feasible evaluation, or else the least violating one, with the history."""
+    def _final_result(self) -> "OptimizeResult":
         with self._reading():
-            return super().get_result()
+            return super()._final_result()
 
     @contextmanager
     def running(self) -> Iterator[None]:

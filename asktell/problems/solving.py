@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from asktell.algorithms.registry import resolve
+from asktell.core.recipe import Noise
 from asktell.optimize.loop import minimize
 from asktell.problems.known import FormulaRule
 from asktell.problems.pieces import FormulaSplitter
@@ -10,6 +11,8 @@ from asktell.problems.problem import Problem
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
+
+NO_NOISE_IN_FORMULAS = "formulas have no noise, so noisy changes nothing"
 
 
 def default_budget(problem: Problem, algorithm: Any) -> int:
@@ -45,6 +48,7 @@ def solve(
         maximize=problem.maximize,
         **{
             "space_constraint": FormulaRule.of(problem),
+            "noisy": Noise.IMPOSSIBLE,
             "combine": FormulaSplitter.of(problem),
             "vectorized": arguments.get("n_jobs", 1) == 1 and not arguments.get("executor"),
             **arguments,

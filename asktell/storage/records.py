@@ -60,6 +60,13 @@ class Records:
         return {"algorithm": algorithm, "seed": self.meta["seed"], "budget": self.meta["budget"]}
 
     @property
+    def is_noisy(self) -> bool:
+        """As the search last ran."""
+        with self.database.transaction(write=False):
+            search = self.database.search()
+        return bool(search and json.loads(search[0]).get("noisy"))
+
+    @property
     def pending(self) -> list[Point]:
         pairs = zip(self.pending_ids, self.pending_designs, strict=True)
         return [Point(self.space.values(x), id, self.space.names) for id, x in pairs]

@@ -14,16 +14,18 @@ STATE_VERSION = 1
 
 
 def search_settings(
-    algorithm: Algorithm[Any, Any], handler: ConstraintHandler, repeats: bool
+    algorithm: Algorithm[Any, Any], handler: ConstraintHandler, repeats: bool, noisy: bool = False
 ) -> dict[str, Any]:
-    """The keys here are part of the file format. One that is added needs a default below."""
+    """The keys here are part of the file format. A new one needs a default below, or is left
+    out at its default.
+    """
     return {
         "algorithm": algorithm.label(),
         "options": describe(dict(algorithm.options)),
         "constraint handling": describe(handler),
         "repeats": repeats,
         "state version": STATE_VERSION,
-    }
+    } | ({"noisy": True} if noisy else {})
 
 
 def default_settings(algorithm: Algorithm[Any, Any], handler: ConstraintHandler) -> dict[str, Any]:

@@ -42,7 +42,7 @@ def _as_the_solver_reads_it(space: Space, design: Array) -> list[Any]:
 
 
 def _claim(optimizer: Optimizer, values: list[Any]) -> Point:
-    """The design with its id. Unless it has succeeded already, it is now pending and ours."""
+    """The design with its id. Unless it has an exact result already, it is now pending and ours."""
     database = optimizer.database
     assert database
     if new := optimizer.reserve([values], beyond_budget=True):
@@ -60,6 +60,8 @@ def _claim(optimizer: Optimizer, values: list[Any]) -> Point:
     )
     if twins[0].status is Status.FAILED:
         optimizer.reopen([twins[0].id])
+    elif optimizer.noisy:
+        return optimizer.reserve([values], beyond_budget=True, again=True)[0]
     return twins[0].x
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from asktell.algorithms.registry import resolve
 from asktell.core.protocol.ranking import as_handler
+from asktell.core.recipe import Noise
 from asktell.core.responses.constraints import Limits
 from asktell.formulas.syntax import compact, names_written_in
 from asktell.formulas.vectors import Data
@@ -32,6 +33,7 @@ from asktell.study.files import Files
 from asktell.study.placeholders import Placeholders, formats_of
 from asktell.study.schema import StudyFile, read_study_file
 from asktell.study.solver_inputs import CASE
+from asktell.study.switches import in_force
 from asktell.study.variables import dimensions, start_of, value_type
 from asktell.support.arrays import Array
 from asktell.support.errors import unknown
@@ -223,8 +225,22 @@ class Definition:
             return SIMULATOR_BUDGET
         return None if self.problem.outputs else default_budget(self.problem, algorithm)
 
-    def optimizer(self, stored: bool = True, plain: bool = False, **overrides: Any) -> Optimizer:
-        """The study's optimizer; `overrides` that are not None replace the file's settings."""
+    @property
+    def switches(self) -> dict[str, Any]:
+        """`noisy` and `stop`. A sweep's copy with a database of its own has the study's."""
+        return in_force(self.file.study, database_of(self.path))
+
+    @property
+    def is_noisy(self) -> bool:
+        return bool(self.problem.outputs and self.switches["noisy"])
+
+    def optimizer(
+        self, stored: bool = True, plain: bool = False, searches: bool = False, **overrides: Any
+    ) -> Optimizer:
+        """The study's optimizer; `overrides` that are not None replace the file's settings.
+
+        Unless it `searches`, it leaves the saved search unread, which may be another algorithm's.
+        """
         problem, settings = self.problem, self.file.study
         overrides = {key: value for key, value in overrides.items() if value is not None}
         algorithm = overrides.pop("algorithm", settings.algorithm)
@@ -234,7 +250,10 @@ class Definition:
             "random_state": settings.seed,
             "constraint_handling": settings.constraint_handling,
         }
-        return (_PlainOptimizer if plain else Optimizer)(
+        arguments |= self.switches | own_options | overrides
+        if not problem.outputs:
+            arguments["noisy"] = Noise.IMPOSSIBLE
+        optimizer = (_PlainOptimizer if plain else Optimizer)(
             problem.dimensions,
             algorithm,
             constraints=problem.constraints,
@@ -243,8 +262,10 @@ class Definition:
             x0=self.start,
             combine=FormulaSplitter.of(problem),
             storage=StudyLocation(self.database, self.context, _ADVICE) if stored else None,
-            **arguments | own_options | overrides,
+            **arguments,
         )
+        optimizer._only_looks_on = not searches
+        return optimizer
 
 
 def _simulator(file: StudyFile, path: Path) -> Simulator | None:

@@ -42,7 +42,9 @@ class Launcher:
             constant = [constant, study.context["outputs"], marker and marker.model_dump()]
         self._constant = json.dumps(constant, sort_keys=True)
         # With no placeholder, the solver must get its design in some way that cannot be seen here.
-        self._can_share = bool(study.placeholders.written) and not optimizer.repeats
+        self._can_share = bool(study.placeholders.written)
+        # A copy of a noisy result would pass for a second run that agrees with it.
+        self._can_share &= not (optimizer.repeats or optimizer.noisy)
         self._running: dict[tuple[int, str], tuple[Run, Future[Any]]] = {}  # by the trial's key
         self._looked_over: set[str] = set()  # cases
         self._noted: set[str] = set()

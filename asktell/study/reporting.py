@@ -9,6 +9,7 @@ from asktell.design.review import review
 from asktell.storage.records import Records
 from asktell.study.definition import Definition
 from asktell.study.estimates import estimates_at
+from asktell.study.switches import in_file
 from asktell.tables.decoding import decode_text
 from asktell.views.report import report
 
@@ -20,7 +21,9 @@ def solve_command(target: str, flags: Mapping[str, Any]) -> str:
     words = ["asktell", "solve", target]
     for flag, given in flags.items():
         for value in given if isinstance(given, list) else [given]:
-            if value is not None:
+            if isinstance(value, bool):
+                words.append(f"--{flag}" if value else f"--no-{flag}")
+            elif value is not None:
                 words += [f"--{flag}", str(value)]
     return shlex.join(words)
 
@@ -29,6 +32,8 @@ def write_report(study: Definition, result: Any, path: Path, flags: Mapping[str,
     """`flags` are those of the `solve` that gave this result, as far as they are known."""
     problem, reasons = study.problem, {}
     found = result.x and review(problem, result.x, estimates_at(study, result.x))
+    own = in_file(study.file.study)
+    flags = {**flags, **{key: used for key, used in study.switches.items() if used != own[key]}}
     if (problem.outputs or "seed" not in flags) and (records := Records.at(study.database)):
         reasons = records.reasons()
         flags = records.settings | {k: v for k, v in flags.items() if v is not None}

@@ -7,14 +7,22 @@ import numpy as np
 
 from asktell.core.record.evaluation import Status
 from asktell.core.responses.constraints import Limits
+from asktell.design.by_estimate import is_estimate, margins_of
+from asktell.optimize.noise import PYTHON_ADVICE, unsure_limits
 from asktell.optimize.optimizer import Optimizer
-from asktell.problems.margins import margins
 from asktell.storage import owners
 from asktell.study.definition import Definition
+from asktell.support.uncertainty import with_error
+
+_ADVICE = "Set noisy = true under [study]"
 
 
 def result_of(study: Definition, optimizer: Optimizer) -> Any:
-    result, database, problem = optimizer.get_result(), optimizer.database, study.problem
+    result, database, problem = (
+        worded_for_a_study(optimizer.get_result()),
+        optimizer.database,
+        study.problem,
+    )
     result.update(seed=optimizer.seed, budget=optimizer.budget, outputs={}, runs=0)
     if database:
         with database.transaction(write=False):
@@ -26,23 +34,64 @@ def result_of(study: Definition, optimizer: Optimizer) -> Any:
             result["budget"] = last_budget
     if database and result.x and problem.outputs:
         result["outputs"] = optimizer.evaluation(result.x.id).outputs
+    if optimizer.noisy and result.x:
+        result.update(_exact_objective(study, optimizer, result.x.id))
     result["start"] = _start(study, optimizer)
     if result.x and not result.feasible:
         _name_the_broken_limits(study, result)
     if problem.residuals is not None and result.x:
         from asktell.study.fitting import fit_result
 
-        result.update(fit_result(study, optimizer, result))
+        fit = fit_result(study, optimizer, result)
+        result.update(fit, warnings=[*result["warnings"], *fit["warnings"]])
     return result
+
+
+def worded_for_a_study(result: Any) -> Any:
+    result["message"] = result["message"].replace(PYTHON_ADVICE, _ADVICE)
+    result["warnings"] = [text.replace(PYTHON_ADVICE, _ADVICE) for text in result["warnings"]]
+    return result
+
+
+def estimate_at(study: Definition, optimizer: Optimizer, design: Any) -> dict[str, Any] | None:
+    """Of a design that has been run. None if it cannot be the best, as one outside the bounds."""
+    space, best = optimizer.space, optimizer.get_result().x
+    values = space.read([design])
+    if best is not None and (space.read([best]) == values).all():
+        return _estimate(study, optimizer, best.id)
+    runs = [each for each in optimizer.evaluations() if (space.read([each.x]) == values).all()]
+    ids = [each.id for each in runs if each.status is Status.OK]
+    return _estimate(study, optimizer, ids[0]) if ids else None
+
+
+def _estimate(study: Definition, optimizer: Optimizer, id: int) -> dict[str, Any] | None:
+    try:
+        return optimizer.estimate(id) | _exact_objective(study, optimizer, id)
+    except ValueError:  # its result is a marker such as 1e30
+        return None
+
+
+def _exact_objective(study: Definition, optimizer: Optimizer, id: int) -> dict[str, float]:
+    """One that needs no output, such as a mass, has no noise."""
+    if not study.problem.is_known(study.problem.objective):
+        return {}
+    return {"fun": optimizer.evaluation(id).objectives[0], "fun_error": 0.0}
 
 
 def _name_the_broken_limits(study: Definition, result: Any) -> None:
     """By their own values. The optimizer knows each only as g <= 0."""
-    as_g = Limits(study.problem.constraints).broken(np.array(result.constraints))
-    found = [m for m in margins(study.problem, result.x, result.outputs) if not m.met]
-    own = [f"{m.label} {m.sense} {m.limit:.9g} (it is {m.value:.9g})" for m in found]
+    problem = study.problem
+    if is_estimate(result):
+        as_g = unsure_limits(problem.constraints, result)
+    else:
+        as_g = "; ".join(Limits(problem.constraints).broken(np.array(result.constraints)))
+    own = [
+        f"{m.label} {m.sense} {m.limit:.9g} (it is {with_error(m.value, getattr(m, 'error', 0))})"
+        for m in margins_of(problem, result)
+        if not m.met
+    ]
     if as_g and own:
-        result["message"] = result["message"].replace("; ".join(as_g), "; ".join(own))
+        result["message"] = result["message"].replace(as_g, "; ".join(own))
 
 
 def _start(study: Definition, optimizer: Optimizer) -> dict[str, Any] | None:
@@ -50,6 +99,7 @@ def _start(study: Definition, optimizer: Optimizer) -> dict[str, Any] | None:
     if found is None:
         return None
     has_worked = found.status is Status.OK
+    estimate = _estimate(study, optimizer, found.id) if optimizer.noisy and has_worked else None
     return {
         "id": found.id,
         "x": found.x,
@@ -57,4 +107,4 @@ def _start(study: Definition, optimizer: Optimizer) -> dict[str, Any] | None:
         "feasible": has_worked and all(g <= 0 for g in found.constraints),
         "outputs": found.outputs,
         "reason": found.reason,
-    }
+    } | ({key: estimate[key] for key in ("fun", "feasible")} if estimate else {})

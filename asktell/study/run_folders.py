@@ -19,10 +19,15 @@ def shelve_foreign_runs(runs: Path) -> None:
 
 
 class Tidier:
-    """Applies `keep`. Until a run has succeeded, failures stay, since their logs are needed."""
+    """Applies `keep`. Until a run has succeeded, failures stay, since their logs are needed.
 
-    def __init__(self, runs: Path, keep: str, best: int | None) -> None:
+    With noise, an earlier design may yet turn out to be the best, so "best" waits for `finish`.
+    """
+
+    def __init__(self, runs: Path, keep: str, best: int | None, is_noisy: bool = False) -> None:
         self._runs, self._keep, self._best = runs, keep, best
+        self._waits = is_noisy and keep == "best"
+        self._spared: set[int | None] = set()
 
     def after(self, id: int, failed: bool, best: int | None) -> None:
         keep, before = self._keep, self._best
@@ -30,10 +35,16 @@ class Tidier:
         if keep == "all" or (failed and (keep != "none" or best is None)):
             return
         spent = {id, before} - {self._best, None} if keep == "best" else {id}
+        if self._waits:
+            self._spared, spent = self._spared | spent, set()
         for name in map(str, spent):
             self.remove(name)
         if keep == "best" and id == self._best:
             self._remove_earlier_tries(str(id))
+
+    def finish(self) -> None:
+        for name in map(str, self._spared - {self._best}):
+            self.remove(name)
 
     def after_check(self, name: str) -> None:
         if self._keep != "all":

@@ -63,7 +63,8 @@ class Runner:
         )
         self._dispatcher.split_designs(self._trials_of, len(self._cases))
         result = optimizer.get_result()
-        self._tidier = Tidier(study.runs, self._settings.keep, self._run_behind(result.x))
+        best = self._run_behind(result.x)
+        self._tidier = Tidier(study.runs, self._settings.keep, best, optimizer.noisy)
         self._streak, self._doubts = Streak(result.nfev, result.failed), Doubts(optimizer)
         self._gathering: dict[int, Gathered] = {}  # by the id of a design that is under way
         self._tries: Counter[tuple[tuple[int, str], RunStatus]] = Counter()
@@ -87,6 +88,7 @@ class Runner:
                 self._dispatcher.run_only(only)
         finally:
             self._launcher.end_all("asktell was stopped")
+            self._tidier.finish()
         if self._outage:
             raise SimulatorError(
                 f"the simulator has stopped working: a design that worked before now fails too. "

@@ -27,6 +27,8 @@ class StudySection(Section):
     seed: int | None = Field(None, ge=0)
     options: dict[str, Any] = {}
     constraint_handling: str | None = None
+    noisy: bool = False
+    stop: Literal["converged", "budget"] = "budget"
 
 
 class TableFile(Section):

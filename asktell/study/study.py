@@ -9,17 +9,20 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, overload
 
 from asktell.algorithms.registry import resolve
+from asktell.core.asking import CONVERGED
 from asktell.core.record.evaluation import Evaluation
 from asktell.core.space.point import Point
 from asktell.optimize.optimizer import Optimizer
+from asktell.problems.solving import NO_NOISE_IN_FORMULAS
 from asktell.storage.records import Follower, Records
 from asktell.study.changes import judge_equalities_anew, reconcile
 from asktell.study.definition import Definition
-from asktell.study.results import result_of
+from asktell.study.results import estimate_at, result_of, worded_for_a_study
+from asktell.study.switches import in_file, remember
 from asktell.study.tell_table import Summary, tell_one, tell_table
 from asktell.study.telling.given import by_element
 from asktell.study.what_if.notes import budget_with_errands, shelve_sweeps
-from asktell.support.errors import StudyWarning, unknown
+from asktell.support.errors import StudyWarning, flag, unknown
 from asktell.tables.sheets import LARGEST_FILE
 from asktell.tables.writing import Table
 
@@ -31,6 +34,7 @@ if TYPE_CHECKING:
     from asktell.study.what_if.rounding import Rounding
 
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
+_NOTHING_RUN = "the search has converged, so nothing was run; --stop budget uses the rest"
 
 
 class Study:
@@ -74,12 +78,13 @@ class Study:
             judge_equalities_anew(self._definition)
             if settings.get("budget") is None:
                 settings["budget"] = budget_with_errands(self._definition)
-        return self._definition.optimizer(plain=self._has_plain_results, **settings)
+        settings = {"plain": self._has_plain_results, "searches": True, **settings}
+        return self._definition.optimizer(**settings)
 
     @contextmanager
     def _reading(self) -> Iterator[Optimizer]:
         """An optimizer that does not create the database."""
-        with closing(self.optimizer(stored=self.database.exists())) as optimizer:
+        with closing(self.optimizer(stored=self.database.exists(), searches=False)) as optimizer:
             yield optimizer
 
     def reconcile(self, *, accept_changes: bool = False, fresh: bool = False) -> None:
@@ -96,6 +101,8 @@ class Study:
         seed: int | None = None,
         constraint_handling: Any = None,
         options: Mapping[str, Any] | None = None,
+        noisy: bool | None = None,
+        stop: str | None = None,
         workers: int | None = None,
         dask: Any = None,
         batch: bool = False,
@@ -110,6 +117,8 @@ class Study:
         ----------
         algorithm, budget, seed, constraint_handling, options, workers, batch : optional
             In place of the study file's. The budget counts the stored evaluations too.
+        noisy, stop : optional
+            Likewise. The other methods go by these until the next `solve`.
         dask : str or dask.distributed.Client, optional
             The cluster that runs the simulator.
         accept_changes : bool
@@ -129,9 +138,14 @@ class Study:
         algorithm, options = algorithm or study.file.study.algorithm, dict(options or {})
         resolve(algorithm).validate(options)
         settings = {"algorithm": algorithm, "budget": budget, "random_state": seed, **options}
-        settings["constraint_handling"] = constraint_handling
+        flags = {"noisy": None if noisy is None else flag(noisy, "noisy"), "stop": stop}
+        flags = {name: value for name, value in flags.items() if value is not None}
+        switches = in_file(study.file.study) | flags
+        settings |= {"constraint_handling": constraint_handling, **switches}
         # Checked on an optimizer in memory, so that a mistake cannot follow a fresh start.
         self.optimizer(stored=False, **settings)
+        if switches["noisy"] and not self.problem.outputs:
+            warnings.warn(NO_NOISE_IN_FORMULAS, StudyWarning, stacklevel=2)
         # A what-if on formulas costs nothing, so it leaves the stored study alone.
         stored = bool(study.simulator or not self._parameters)
         if stored:
@@ -145,10 +159,15 @@ class Study:
                     f"the study has {optimizer.told} evaluations, so a budget of {budget} adds none"
                 )
                 warnings.warn(note, StudyWarning, stacklevel=2)
+            if optimizer.database:
+                remember(study.file.study, optimizer.database, switches)
+            told = optimizer.told
             if retry_failed:
                 optimizer.reopen(each.id for each in failures_to_retry(optimizer))
             finish_search(study, optimizer, workers, dask, batch, progress)
             result = result_of(self._definition, optimizer)
+            if told == optimizer.told and optimizer.stop_reason == CONVERGED and not retry_failed:
+                warnings.warn(_NOTHING_RUN, StudyWarning, stacklevel=2)
         result["algorithm"] = (
             algorithm if isinstance(algorithm, str) else resolve(algorithm).label()
         )
@@ -172,7 +191,7 @@ class Study:
     def run(self, at: Any, *, dask: Any = None, accept_changes: bool = False) -> Evaluation:
         """Evaluate and record a design of your own, even if the budget is used up.
 
-        A design that has a result already is not run again, unless it failed.
+        A design that has a result already is not run again, unless it failed or the study is noisy.
         """
         from asktell.study.by_hand import run_own_design
 
@@ -287,7 +306,7 @@ class Study:
                     raise ValueError(f"{name}: {error}\nNothing was recorded.") from None
             else:
                 summary = tell_one(self._definition, optimizer, results, outputs, reason, replace)
-            summary.result = optimizer.get_result()
+            summary.result = worded_for_a_study(optimizer.get_result())
         return summary
 
     def result(self) -> "OptimizeResult":
@@ -326,11 +345,17 @@ class Study:
 
     def check(self, at: Any = None) -> "Review":
         """Review a design, by default the best: margins, optimality, prices and sensitivities."""
+        from asktell.design.by_estimate import by_estimate
         from asktell.design.review import review
         from asktell.study.estimates import estimates_at
 
         at = self._given_or_best(at)
-        return review(self.problem, at, estimates_at(self._definition, at))
+        found = review(self.problem, at, estimates_at(self._definition, at))
+        if not self._definition.is_noisy:
+            return found
+        with self._reading() as optimizer:
+            estimate = estimate_at(self._definition, optimizer, at)
+        return by_estimate(found, estimate) if estimate else found
 
     def _given_or_best(self, at: Any) -> Any:
         if at is None or self.problem.outputs:

@@ -7,9 +7,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from asktell.support.uncertainty import with_error
+
 Advance = Callable[[int, str], None]
 
 _SECONDS_BETWEEN_LINES = 5  # so that quick runs do not flood a log
+_SHARE_FOR_REMARKS = 0.1  # of the time
 
 
 class _ProgressLines:
@@ -50,6 +53,21 @@ def progress_bar(total: int | None, shown: bool) -> Iterator[Advance]:
         yield lambda done, remark: bar.update(task, completed=done, description=remark)
 
 
+class Remarks:
+    """Gives the last remark again while a new one would slow the search, as an estimate can."""
+
+    def __init__(self) -> None:
+        self._text, self._due = "", -math.inf
+
+    def of(self, result: Any, is_last: bool) -> str:
+        if (start := time.monotonic()) >= self._due or is_last:
+            self._text = remark(result)
+            self._due = start + (time.monotonic() - start) / _SHARE_FOR_REMARKS
+        return self._text
+
+
 def remark(result: Any) -> str:
     text = f"best {result.fun:.8g}" if result.feasible else "no feasible design yet"
+    if result.feasible and result.fun_error > 0:
+        text = f"best {with_error(result.fun, result.fun_error)}"
     return f"{text}, {result.failed} failed" if result.failed else text

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from asktell.design.by_estimate import is_estimate
 from asktell.design.findings import Review
 from asktell.design.sweep import Sweep
 from asktell.problems.problem import Problem
@@ -46,7 +47,12 @@ def plot_convergence(result: Any, problem: Problem | None = None, ax: Any = None
     best = (np.fmax if result.maximize else np.fmin).accumulate(
         np.where(result.violations == 0, values, np.nan)
     )
-    lines += ax.step(count, best, where="post", color=BEST, linewidth=2)
+    is_noisy = is_estimate(result) and result.x is not None
+    if is_noisy:  # the lowest so far is only the luckiest
+        lines.append(ax.axhline(result.fun, color=BEST, linewidth=2))
+        best = np.append(best, result.fun)
+    else:
+        lines += ax.step(count, best, where="post", color=BEST, linewidth=2)
     found = best[np.isfinite(best)]
     if problem and problem.residuals is not None and len(found) and found.min() > 0:
         ax.set_yscale("log")  # a sum of squares falls by orders of magnitude
@@ -55,7 +61,7 @@ def plot_convergence(result: Any, problem: Problem | None = None, ax: Any = None
     add_legend(
         ax,
         lines,
-        [*labels, "best feasible"],
+        [*labels, "best by estimate" if is_noisy else "best feasible"],
         loc="lower right" if result.maximize else "upper right",
     )
     ax.set(

@@ -13,6 +13,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from asktell.design.by_estimate import by_estimate, is_estimate
 from asktell.design.curves import Curves
 from asktell.design.findings import Review
 from asktell.design.fit_slopes import calibrate, fit_entries
@@ -74,6 +75,8 @@ def report(
     """
     if found is None and result.x is not None:
         found = review(problem, result.x)
+    if found and is_estimate(result):
+        found = by_estimate(found, result)
     if found and problem.outputs and not result.get("outputs"):
         result = type(result)(result, outputs=found.outputs)
     if found and problem.residuals is not None and not (problem.outputs or "std_errors" in result):
@@ -84,6 +87,8 @@ def report(
     if found and result.get("start"):
         change = change_from(result["start"], found.fun)
         remarks.insert(0, _paragraph(f"{change[0].upper()}{change[1:]}."))
+    if "convergence" in result:
+        remarks.append(_paragraph(result["convergence"]))
     sections = (
         f"<section><h2>{title}</h2><div>{''.join(parts)}</div></section>"
         for title, parts in _sections(problem, result, found, reasons or {}, reproduce)

@@ -60,6 +60,7 @@ class VirusColonySearch(PopulationAlgorithm[VCSState, VCSOptions]):
     options_type = VCSOptions
     state_type = VCSState
     phases = ("diffusion", "infection", "immune_response")
+    _uses_matrices = True
 
     @property
     def _unit(self) -> Array | float:

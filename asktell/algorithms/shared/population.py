@@ -44,6 +44,7 @@ class PopulationAlgorithm(Algorithm[S, O]):
     state_type: ClassVar[type[PopulationState]] = PopulationState
     phases: ClassVar[tuple[str, ...]] = ("move",)
     greedy: ClassVar[bool] = True
+    _uses_matrices = False
 
     @property
     def size(self) -> int:

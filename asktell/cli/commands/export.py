@@ -43,6 +43,12 @@ def export(
         account = f"{len(rows) - 1} designs"
     if output:
         print(f"wrote {account} to {output}", file=sys.stderr)
+    if records.is_noisy:
+        print(
+            "note: results are noisy, and each row is one run, whose objective and feasibility may "
+            "be luck; `asktell status` gives the best by estimate",
+            file=sys.stderr,
+        )
     if not vectors and any(length_left_out(cell) for row in rows for cell in row):
         print(
             f"note: vectors of more than {MOST_IN_A_CELL:,} values are only marked; "

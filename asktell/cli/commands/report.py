@@ -8,7 +8,7 @@ import typer
 
 from asktell.cli.options import Seed, Settings, Target, Verbose
 from asktell.cli.targets import open_target
-from asktell.core.engine import as_seed
+from asktell.core.recipe import as_seed
 
 if TYPE_CHECKING:
     from asktell.problems.problem import Problem

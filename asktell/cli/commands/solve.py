@@ -23,8 +23,8 @@ from asktell.cli.options import (
     option_values,
 )
 from asktell.cli.targets import open_target
-from asktell.core.engine import as_seed
 from asktell.core.protocol.ranking import HANDLERS
+from asktell.core.recipe import as_seed
 
 
 def solve(
@@ -36,6 +36,14 @@ def solve(
     constraint_handling: Annotated[str | None, typer.Option(help=f"{', '.join(HANDLERS)}.")] = None,
     option: Annotated[
         list[str] | None, typer.Option(metavar="NAME=VALUE", help="An option of the algorithm.")
+    ] = None,
+    noisy: Annotated[
+        bool | None,
+        typer.Option("--noisy/--no-noisy", help="Results scatter: choose the best by estimate."),
+    ] = None,
+    stop: Annotated[
+        str | None,
+        typer.Option(help="converged: end once more runs are unlikely to pay. budget: use it all."),
     ] = None,
     workers: Annotated[int | None, typer.Option(min=1, help="Simulator runs at a time.")] = None,
     dask: Dask = None,
@@ -75,18 +83,21 @@ def solve(
     if study is None:
         algorithm, seed = algorithm or "auto", as_seed(seed)
         resolve(algorithm).validate(options)
+        if noisy:
+            print(f"note: {solving.NO_NOISE_IN_FORMULAS}", file=sys.stderr)
         result = solving.solve(
             problem,
             algorithm,
             budget=budget,
             random_state=seed,
             constraint_handling=constraint_handling,
+            stop=stop,
             progress=progress,
             **options,
         )
         if report is not None:
             flags = {"algorithm": algorithm, "seed": seed, "budget": budget, "set": settings}
-            flags |= {"option": option, "constraint-handling": constraint_handling}
+            flags |= {"option": option, "constraint-handling": constraint_handling, "stop": stop}
             report_built_in(problem, result, page, flags)
         return show_result(problem, result, as_json, algorithm=algorithm, seed=seed)
     with ending_on_interrupt():
@@ -96,6 +107,8 @@ def solve(
             seed=seed,
             constraint_handling=constraint_handling,
             options=options,
+            noisy=noisy,
+            stop=stop,
             workers=workers,
             dask=dask,
             batch=batch,

@@ -94,4 +94,6 @@ def _notes(summary: "Summary") -> list[str]:
         notes.append(f"left out {_rows(summary.aside)}, whose status is aside")
     if summary.skipped:
         notes.append(f"left out {_rows(summary.skipped)}, as a comment or a total")
-    return notes
+    if "convergence" in summary.result:
+        notes.append(summary.result["convergence"])
+    return [*notes, *summary.result["warnings"]]

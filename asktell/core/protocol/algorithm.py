@@ -63,6 +63,7 @@ class Algorithm(ABC, Generic[S, O]):
     name: ClassVar[str] = ""
     options_type: ClassVar[type[Options]] = Options
     options: O
+    _uses_matrices: ClassVar[bool] = True  # if not, limiting BLAS's threads would only cost time
 
     def __init__(self, task: Task, options: Mapping[str, Any] | None = None) -> None:
         self.task = task

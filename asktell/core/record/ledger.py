@@ -43,7 +43,7 @@ class Ledger:
         self.limits: Limits | None = None
         self.width = 0  # one-sided constraint values per result, as algorithms see them
         self.best: Best | None = None
-        self.has_pending_outside = False  # as after the bounds were narrowed
+        self.has_odd_pending = False  # see `look_over_pending`
         self.next_id = 0
         self.failed = 0
         self.last_surprise = 0  # history length after the last result that was not as asked
@@ -128,8 +128,17 @@ class Ledger:
         designs = np.concatenate([old.pending.designs(), history.designs.take(np.array(reopened))])
         ids = [*old.pending.by_id, *history.ids.values[reopened].tolist()]
         self.pending.add(Lot(ids, fingerprints(designs).tolist(), designs))
-        self.has_pending_outside = not self.space.contains(designs).all()
+        self.look_over_pending(designs)
         self.next_id = old.next_id
+
+    def look_over_pending(self, designs: Array) -> None:
+        """Earlier settings may have handed out designs that are now outside, or are repeats."""
+        keys = fingerprints(designs)
+        listed = keys.tolist()
+        has_repeats = (
+            len(set(listed)) < len(listed) or (self.history.index.find(keys) != ABSENT).any()
+        )
+        self.has_odd_pending = bool(has_repeats or not self.space.contains(designs).all())
 
     def _keep_best(self, block: Evaluations, violation: Array) -> None:
         i, values = 0, block.results.objectives[:, 0]

@@ -15,7 +15,7 @@ def match(ledger: Ledger, told: Told, repeats: bool) -> Evaluations:
     """The evaluations to record. Changes nothing; may refuse."""
     lot, results = ledger.pending.lot, (told.designs, told.results)
     # With repeats or rounding, a design told as asked may still be one that was told before.
-    is_simple = not (repeats or ledger.history.altered or ledger.has_pending_outside)
+    is_simple = not (repeats or ledger.history.altered or ledger.has_odd_pending)
     if is_simple and lot and told.designs is lot.designs and told.ids is None:
         return Evaluations(lot.ids, *results, lot.keys, lot.keys, True)
     keys: list[int] = fingerprints(told.designs).tolist()

@@ -11,6 +11,7 @@ from asktell.core.record.ledger import Best, Ledger
 from asktell.core.space.point import Point
 from asktell.core.space.space import Space
 from asktell.support.arrays import Array, Rows
+from asktell.support.deferred import Deferring
 from asktell.support.errors import unknown
 
 if TYPE_CHECKING:
@@ -56,7 +57,7 @@ def _result_type() -> Any:
     return Result
 
 
-class PlainResult(dict[str, Any]):
+class PlainResult(Deferring):
     """A result for callers that should not wait for SciPy to load."""
 
     def __getattr__(self, name: str) -> Any:
@@ -94,16 +95,14 @@ class ResultBuilder:
         result["violations"] = history.violation.frozen(shown)
         return result
 
-    def final(self) -> "OptimizeResult":
-        """The result with what takes a pass over the history: which limits are in conflict."""
-        result, limits = self.build(), self._ledger.limits
-        if limits and result.x is not None and not result.feasible:
-            history = self._ledger.history
-            counted = np.flatnonzero(np.isfinite(history.violation.values))
-            names = limits.conflict(history.responses.take(counted))
-            if len(names) > 1:
-                result["message"] += f" No design met {' and '.join(names)} together."
-        return result
+    def conflict(self) -> str:
+        """Which limits are in conflict, in words, if some are. It takes a pass over the history."""
+        history, limits, best = self._ledger.history, self._ledger.limits, self._ledger.best
+        if not (limits and best and best.rank[0]):
+            return ""
+        counted = np.flatnonzero(np.isfinite(history.violation.values))
+        names = limits.conflict(history.responses.take(counted))
+        return f"No design met {' and '.join(names)} together." if len(names) > 1 else ""
 
     def _describe(self, best: Best | None) -> dict[str, Any]:
         ledger = self._ledger
@@ -122,7 +121,7 @@ class ResultBuilder:
         return {
             "x": ledger.space.values(best.design) if best else None,
             "fun": best.objective if best else math.nan,
-            "fun_error": 0.0,
+            "fun_error": math.nan,
             "feasible": violation == 0,
             "constraints": best.responses.tolist() if best else [],
             "constraint_names": tuple(ledger.limits.names if ledger.limits else ()),

@@ -4,13 +4,18 @@ from html import escape
 
 from scipy.optimize import OptimizeResult
 
+from asktell.support.deferred import Deferring
 
-class Result(OptimizeResult):
+
+class Result(Deferring, OptimizeResult):
     """A `scipy.optimize.OptimizeResult` that prints without its whole history."""
 
     def __repr__(self) -> str:
         keys = ("message", "success", "feasible", "fun", "x", "constraints", "violation", "nfev")
-        return "\n".join(f"{key:>11}: {self[key]}" for key in keys if key in self)
+        shown = {key: self[key] for key in keys if key in self}
+        if "constraint_errors" in self:
+            shown["fun"] = f"{self.fun} +/- {self.fun_error:.2g}"
+        return "\n".join(f"{key:>11}: {value}" for key, value in shown.items())
 
     def _repr_html_(self) -> str:
         rows = [

@@ -95,9 +95,21 @@ def _outputs(given: Any) -> Values:
 def _slopes(given: Any, what: str, rows: int, variables: int) -> Array | None:
     if given is None:
         return None
-    slopes = np.atleast_2d(_numbers(given, what))
+    given = given.toarray() if hasattr(given, "toarray") else given  # a sparse matrix
+    slopes = np.atleast_2d(_numbers(_with_nan(given, rows, variables), what))
     if not (rows or slopes.size):
         return None
     if slopes.shape != (rows, variables):
         raise ValueError(f"{what} needs {rows} by {variables} values, not {slopes.shape}")
     return slopes
+
+
+def _with_nan(given: Any, rows: int, variables: int) -> Any:
+    """NaN in place of each None, which may stand for one derivative or for a row of them."""
+    if not isinstance(given, list | tuple):
+        return given
+    is_table = any(hasattr(each, "__len__") for each in given) or (
+        len(given) == rows and all(each is None for each in given)
+    )
+    unknown = [np.nan] * variables if is_table else np.nan
+    return [unknown if each is None else _with_nan(each, 0, variables) for each in given]

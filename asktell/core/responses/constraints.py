@@ -130,6 +130,18 @@ class Limits:
             g[responses[:, self._source] == self._ends] = 0
         return g
 
+    def responses_at(self, g: Array) -> Array:
+        """For one row of g, the response that each side's value stands for."""
+        return np.asarray(self._limit + self._sign * (g + self._slack))
+
+    def nearest_sides(self, g: Array) -> Array:
+        """For one row of g, the column of each limit that is nearest to being broken."""
+        order = np.lexsort((-g, self._source))
+        return order[np.unique(self._source[order], return_index=True)[1]]
+
+    def of_side(self, column: int) -> Constraint:
+        return self.constraints[self._source[column]]
+
     def violation(self, responses: Array) -> Array:
         """The total by which each row breaks its limits, in the responses' own units."""
         if not self.constraints:

@@ -53,6 +53,7 @@ class Convergence(State):
             self.last_gain = now
         if self.reached and self.since(now) is None:
             self.reached, self.was_undone = None, True
+            return  # the algorithm may not have looked again since that gain
         if verdict is None:
             window = max(
                 WINDOW_BATCHES * batch, WINDOW_PER_VARIABLE * dimension, WINDOW_SHARE * now.count
@@ -60,6 +61,15 @@ class Convergence(State):
             verdict = not now.violation and now.count - self.last_gain.count >= window
         if verdict and self.reached is None and math.isfinite(now.f):
             self.reached = now
+
+    def in_words(self, told: int, stops: bool) -> str:
+        assert self.reached
+        count = self.reached.count
+        text = f"The search converged after {count:,} evaluations"
+        # If it was undone, stopping would have ended the search at an earlier, worse design.
+        if stops or self.was_undone or told == count:
+            return f"{text}: more are unlikely to pay."
+        return f'{text}: stop = "converged" would have saved the other {told - count:,}.'
 
     def _has_gained(self, then: Milestone, now: Milestone, share: float) -> bool:
         if then.violation or now.violation:

@@ -5,7 +5,7 @@ Results are only read at the next `ask`, in order of id, so the order of telling
 
 import copy
 import logging
-from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -18,17 +18,18 @@ from asktell.core.protocol.state import State
 from asktell.core.record.fingerprints import fingerprints
 from asktell.core.record.ledger import Ledger
 from asktell.core.responses.constraints import Constraint
-from asktell.core.search.batch import OPEN, REFUSED, Generation
+from asktell.core.search.batch import OPEN, Generation
 from asktell.core.search.convergence import Convergence, Milestone
 from asktell.core.search.fallback import Supply
+from asktell.core.search.proposer import Proposer
 from asktell.support.arrays import Array
 from asktell.support.logs import held_back, release
+from asktell.support.threads import one_thread
 
 logger = logging.getLogger(__name__)
 
 _BARREN_BATCHES = 12  # in a row with almost nothing new: the search has collapsed
 _IDLE_PROPOSALS = 2 * _BARREN_BATCHES + 2  # without a new design, before the supply steps in
-_RULE_RETRIES = 20
 
 
 @dataclass
@@ -70,12 +71,16 @@ class Search:
     """Hands out an algorithm's designs and feeds it their results."""
 
     def __init__(self, algorithm: Algorithm[Any, Any], ledger: Ledger, repeats: bool) -> None:
-        self.algorithm, self.ledger, self.repeats = algorithm, ledger, repeats
+        self.algorithm, self.ledger = algorithm, ledger
+        self._proposer = Proposer(algorithm, ledger, repeats)
         self.task = algorithm.task
         self.supply = Supply(self.task, repeats)
         self.state = SearchState(algorithm.start() if self.task.dimension else None)
-        self.preview: _Preview | None = None
+        self._preview: _Preview | None = None
         self._has_verdicts = type(algorithm).has_converged is not Algorithm.has_converged
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_preview": None}
 
     def snapshot(self) -> Snapshot:
         rng = dict(self.task.rng.bit_generator.state)
@@ -98,7 +103,7 @@ class Search:
     def _become(self, snapshot: Snapshot) -> None:
         self.state, self.task.steering = snapshot.search, snapshot.steering
         self.task.rng.bit_generator.state = snapshot.rng
-        self.preview = None
+        self._preview = None
 
     def foresee(self) -> Convergence:
         """What the next `take` would find out about convergence. The search is left as it is.
@@ -121,7 +126,7 @@ class Search:
         return ledger.history.count, ledger.next_id, len(ledger.pending), ledger.last_surprise
 
     def _valid_preview(self) -> _Preview | None:
-        return self.preview if self.preview and self.preview.stamp == self._stamp() else None
+        return self._preview if self._preview and self._preview.stamp == self._stamp() else None
 
     def _make_preview(self) -> _Preview:
         present = self.snapshot()
@@ -132,7 +137,7 @@ class Search:
             preview = _Preview(self._stamp(), self.snapshot(), generation, log)
         finally:
             self._become(present)
-        self.preview = preview
+        self._preview = preview
         return preview
 
     def _has_offers(self) -> bool:
@@ -142,7 +147,7 @@ class Search:
         return bool(generation and generation.queue and not generation.has_spares and undisturbed)
 
     def _next_offers(self) -> Generation | None:
-        preview, self.preview = self._valid_preview(), None
+        preview, self._preview = self._valid_preview(), None
         if preview is None:
             return self._refill() if self.task.dimension else None
         self._become(preview.snapshot)
@@ -171,7 +176,7 @@ class Search:
         if not self.task.dimension:
             return None
         if self.ledger.last_surprise > self.state.digested:
-            self.preview = None
+            self._preview = None
             with np.errstate(all="ignore"):
                 self.digest()
         lead, self.state.lead = self.state.lead, None
@@ -179,12 +184,13 @@ class Search:
             return None
         ids = self.ledger.hand_out(lead, fingerprints(lead).tolist())
         if self.state.generation:
-            self._screen(self.state.generation)
+            self._proposer.screen(self.state.generation)
         return lead, ids
 
     def _refill(self) -> Generation | None:
         """The generation with something in its queue, or None if the algorithm has nothing new."""
-        with np.errstate(all="ignore"):
+        threads = one_thread() if self.algorithm._uses_matrices else nullcontext()
+        with np.errstate(all="ignore"), threads:
             self.digest()
             self._note_convergence()
             generation = self._propose_until_new()
@@ -204,86 +210,21 @@ class Search:
                 self.digest()
             generation = self.state.generation
             if generation is None:
-                generation = self.state.generation = self._propose(None)
+                generation = self.state.generation = self._proposer.offers(
+                    self.state.algorithm, None
+                )
                 self.state.batch = generation.size
                 is_barren = len(generation.queue) <= generation.size // 20
                 self.state.barren = self.state.barren + 1 if is_barren else 0
             elif not generation.queue:
-                spares = self._propose(np.flatnonzero(generation.open_slots()))
+                spares = self._proposer.offers(
+                    self.state.algorithm, np.flatnonzero(generation.open_slots())
+                )
                 if spares.queue or (spares.rows != OPEN).any():
                     generation.add(spares)
             if generation.queue:
                 return generation
         return None
-
-    def _propose(self, slots: Array | None) -> Generation:
-        """Offers for the given slots, or for a new batch."""
-        x, notes = self._proposal(slots)
-        designs = x if self.task.space.is_plain else self.task.space.decode(x)
-        refused = self._retry_refused(x, notes, designs, slots) if self.task.rule else None
-        generation = Generation.of(x, notes, designs, fingerprints(designs))
-        if slots is not None:
-            generation.slots = slots
-        if refused is not None:
-            generation.rows[refused] = REFUSED
-            generation.queue = np.flatnonzero(generation.rows == OPEN).tolist()
-        self._screen(generation)
-        return generation
-
-    def _retry_refused(self, x: Array, notes: Array, designs: Array, slots: Array | None) -> Array:
-        """Propose again, in place, where the rule refuses. Returns the offers still refused."""
-        rule = self.task.rule
-
-        def still_refused(move: Callable[[Array], Array]) -> Array:
-            designs[refused] = move(designs[refused])
-            x[refused] = self.task.space.encode(designs[refused])
-            return refused[~rule.admits(designs[refused])]
-
-        refused = np.flatnonzero(~rule.admits(designs))
-        for _ in range(_RULE_RETRIES):
-            if len(refused) and rule.region:
-                refused = still_refused(rule.region.nearest)
-            if not len(refused):
-                break
-            x[refused], notes[refused] = self._proposal(
-                refused if slots is None else slots[refused]
-            )
-            designs[refused] = self.task.space.decode(x[refused])
-            refused = refused[~rule.admits(designs[refused])]
-        return still_refused(rule.repair) if len(refused) and rule.known else refused
-
-    def _proposal(self, slots: Array | None) -> tuple[Array, Array]:
-        x, notes = self.algorithm.propose(self.state.algorithm)
-        if x.ndim != 2 or x.shape[1] != self.task.dimension or not len(x):
-            raise ValueError(
-                f"{self.algorithm.label()} proposed an array of shape {x.shape}, "
-                f"not (n, {self.task.dimension})"
-            )
-        x = self.task.confine(x)
-        notes = np.zeros((len(x), 0)) if notes is None else notes
-        return (x, notes) if slots is None else (x[slots], notes[slots])
-
-    def _screen(self, generation: Generation) -> None:
-        """Answer queued offers that are evaluated or pending already, at no cost in runs."""
-        if self.repeats or not generation.queue:
-            return
-        index, pending = self.ledger.history.index, self.ledger.pending.by_key
-        is_whole = len(generation.queue) == len(generation.keys)
-        queued = generation.keys if is_whole else generation.keys[generation.queue]
-        keys = queued.tolist()
-        if index.has_any(queued, keys):
-            offers = np.arange(len(keys)) if is_whole else np.array(generation.queue)
-            generation.rows[offers] = rows = index.find(queued)
-            is_new = rows == OPEN
-            generation.queue, keys = offers[is_new].tolist(), queued[is_new].tolist()
-        if len(set(keys)) < len(keys) or (pending and not pending.keys().isdisjoint(keys)):
-            first: dict[int, int] = {}
-            for offer, key in zip(generation.queue, keys, strict=True):
-                if key in pending:
-                    generation.ids[offer] = pending[key]
-                else:
-                    generation.twins[offer] = first.setdefault(key, offer)
-            generation.queue = list(first.values())
 
     def digest(self) -> None:
         """Give the algorithm the results that came since the last time."""
@@ -307,7 +248,7 @@ class Search:
             state.digested = len(history)
             self._inject(generation.answer(ids[order], rows) if generation else rows)
         if generation and is_surprised:
-            self._screen(generation)
+            self._proposer.screen(generation)
         if generation and not generation.open_slots().any():
             self._finish(generation, generation.rows)
 

@@ -12,6 +12,7 @@ from asktell.core.space.space import Space
 from asktell.core.space.verdicts import checks_in
 from asktell.support.arrays import Array
 from asktell.support.errors import is_number
+from asktell.support.threads import usual_threads
 
 if TYPE_CHECKING:
     from asktell.core.space.linear.limits import LinearLimits
@@ -91,7 +92,8 @@ class Rule:
             return np.ones(len(designs), bool)
         if isinstance(self._given, KnownConstraints):
             return np.asarray((self._given.excess(designs) <= 0).all(axis=1))
-        return np.array([self._passes(design) for design in designs], bool)
+        with usual_threads():
+            return np.array([self._passes(design) for design in designs], bool)
 
     def _passes(self, design: Array) -> bool:
         assert callable(self._given)

@@ -148,11 +148,16 @@ class DigitGuide:
         return ResponseModels(self._study.problem, runs[0], runs[1:], () if fits_tries else tried)
 
 
-def best_rounded(ladders: Ladders, centre: Array, judged: list[Judged]) -> Judged | None:
-    """Of the feasible evaluations with these digits, and with the centre's discrete values."""
+def rounded_runs(ladders: Ladders, centre: Array, judged: list[Judged]) -> Iterator[Judged]:
+    """The evaluations with these digits, and with the centre's discrete values."""
     discrete = ~ladders.space.continuous
     for each in allowed(ladders.space, judged):
-        is_alike = (each.design[discrete] == centre[discrete]).all()
-        if not each.violation and is_alike and ladders.holds(each.design):
-            return each
-    return None
+        if (each.design[discrete] == centre[discrete]).all() and ladders.holds(each.design):
+            yield each
+
+
+def best_rounded(ladders: Ladders, centre: Array, judged: list[Judged]) -> Judged | None:
+    """The first of them that is feasible."""
+    return next(
+        (each for each in rounded_runs(ladders, centre, judged) if not each.violation), None
+    )

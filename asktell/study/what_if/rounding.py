@@ -12,8 +12,9 @@ from asktell.design.ladders import Ladders
 from asktell.design.round_design import round_design
 from asktell.problems.problem import Problem
 from asktell.study.definition import Definition
-from asktell.study.what_if.digit_guide import DigitGuide, best_rounded
+from asktell.study.what_if.digit_guide import DigitGuide, best_rounded, rounded_runs
 from asktell.study.what_if.errands import Errand, MakeGuide, Running, counted, stored_samples
+from asktell.study.what_if.noisy_runs import NoisyRuns
 from asktell.study.what_if.notes import Note, designs_left, digest, errand_key, noted_errands
 from asktell.study.what_if.samples import Sample, ranked
 from asktell.support.arrays import Array
@@ -64,8 +65,10 @@ def round_by_runs(
             study, key, budget, partial(DigitGuide, study, ladders, centre), running, progress
         )
         samples = stored_samples(study)
-    best = best_rounded(ladders, centre, ranked(study, samples))
-    account = [f"It is id {best.sample.id} of the study."] if best else []
+    best = _best(study, ladders, centre, samples)
+    account = [f"It is id {best['x'].id} of the study."] if best else []
+    if study.is_noisy:
+        account.append("Results are noisy, so each design is judged by estimate.")
     if not study.simulator:
         account.append("With no [simulator], only the stored results were looked through.")
     else:
@@ -74,8 +77,19 @@ def round_by_runs(
             account.append(f"A larger --budget may find {'a better one' if best else 'one'}.")
     if best is None:
         return Rounding(runs=runs, account=" ".join(account))
-    point = best.sample.point(space)
-    return Rounding(point, best.f, best.sample.outputs, runs, " ".join(account))
+    return Rounding(best["x"], best["fun"], best["outputs"], runs, " ".join(account))
+
+
+def _best(
+    study: Definition, ladders: Ladders, centre: Array, samples: list[Sample]
+) -> dict[str, Any] | None:
+    """Its `x`, `fun` and `outputs`."""
+    judged = ranked(study, samples)
+    if study.is_noisy:
+        return NoisyRuns(study.problem, judged).best_of(list(rounded_runs(ladders, centre, judged)))
+    if (best := best_rounded(ladders, centre, judged)) is None:
+        return None
+    return {"x": best.sample.point(ladders.space), "fun": best.f, "outputs": best.sample.outputs}
 
 
 def _spend(

@@ -20,11 +20,13 @@ from asktell.algorithms.trust_region.settings import ARCHIVE_KEPT
 from asktell.core.record.result_type import Result
 from asktell.design.sweep import Sweep, sweep, varied_problems
 from asktell.models.scaling import Frame
+from asktell.optimize.noise import NONE_IS_SURE
 from asktell.problems.problem import Problem
 from asktell.study.by_hand import run_own_design
 from asktell.study.definition import Definition
 from asktell.study.runner import SimulatorError
 from asktell.study.what_if.errands import Errand, Running, counted, stored_samples
+from asktell.study.what_if.noisy_runs import NoisyRuns
 from asktell.study.what_if.notes import ALL_FAILED, Note, designs_left, errand_key, noted_errands
 from asktell.study.what_if.samples import Judged, Sample, allowed, ranked, spread_out
 from asktell.study.what_if.transfer import Lesson
@@ -65,6 +67,7 @@ def sweep_formulas(
         budget=defaults.budget if budget is None else budget,
         random_state=defaults.seed if seed is None else seed,
         x0=study.start,
+        stop=defaults.stop,
         progress=progress,
     )
 
@@ -298,7 +301,13 @@ def _result(varied: Definition, samples: list[Sample]) -> OptimizeResult:
         result.update(x=x, fun=best.f, violation=best.violation, outputs=best.sample.outputs)
         result.update(constraints=np.asarray(best.g).tolist())
     result.update(feasible=result.violation == 0, success=result.violation == 0)
+    if varied.is_noisy:
+        result.update(NoisyRuns(problem, ranked(varied, samples)).best() or {})
     result["failed"] = sum(not each.outputs for each in samples)
     result["message"] = "The best feasible run." if result.feasible else "No run is feasible."
+    if varied.is_noisy and result.x:
+        result["message"] = (
+            "The best feasible run, by estimate." if result.feasible else NONE_IS_SURE
+        )
     result.update(nfev=len(samples), constraint_names=tuple(problem.constraint_names))
     return result

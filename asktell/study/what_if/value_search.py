@@ -125,7 +125,7 @@ class ValueSearch:
             logger.info("%d results at the neighbouring value %s", count, how)
         judged = ranked(self._study, self._samples + self._estimates.samples)
         told = spread_out(Frame(self._space), judged, settings.ARCHIVE_KEPT, graded=True)
-        options = {}
+        options: dict[str, Any] = {}
         is_warm = sum(each.has_worked for each in told) >= _FEWEST_FOR_MODELS
         algorithm = FrugalTrustRegion if self._algorithm is ModelTrustRegion else self._algorithm
         if is_warm and algorithm is FrugalTrustRegion:
@@ -140,6 +140,7 @@ class ValueSearch:
             algorithm=algorithm,
             budget=budget,
             random_state=self._seed,
+            stop="budget",  # a sweep has its own rule
             **options,
         )
         self._tell(optimizer, told)
