@@ -9,6 +9,7 @@ from asktell.core.space.space import Space
 
 EQUALITY_TOLERANCE = 1e-4  # as in the CEC2006 competition
 IMAGINARY_STEP = 1e-30
+STRESS_NOISE = 0.03  # standard deviation, as a share of the stress
 NO_LIMITS = np.zeros(0)
 
 
@@ -96,6 +97,17 @@ def with_failure_edge(smooth_form, bounds, hidden=1):
         return None if (g[-hidden:] > 0).any() else (f, g[:-hidden])
 
     return Case(evaluate, np.array(bounds, float), smooth_form=smooth_form, kind="failure edge")
+
+
+def with_noisy_stresses(case, stresses, allowed):
+    """`stresses` are the places in g that hold a stress less its allowed value."""
+
+    def disturb(f, g, rng):
+        g = g.copy()
+        g[stresses] += (g[stresses] + allowed) * rng.normal(0, STRESS_NOISE, len(stresses))
+        return f, g
+
+    return case._replace(disturb=disturb, kind="noisy")
 
 
 def fit(residuals, bounds):

@@ -10,6 +10,7 @@ limit behind a failure. The smooth problems have published optima, which are onl
 import argparse
 import warnings
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 import wide
@@ -54,15 +55,23 @@ def descend(case, low, high, start):
 
 
 def evolve_and_polish(case, space, rng):
+    """Differential evolution, then SLSQP at its steps and at each neighbour of them."""
+
     def penalised(coordinates):
         f, g = case.evaluate(space.decode(coordinates[None])[0])
         return f + BREACH_COST * np.maximum(g, 0).sum()
 
     box = np.column_stack([space.low, space.high])
     found = differential_evolution(penalised, box, maxiter=150, tol=0, polish=False, seed=rng)
-    design = space.decode(found.x[None])[0]
-    low, high = (np.where(space.continuous, end, design) for end in (space.least, space.most))
-    return descend(case, low, high, (design - space.least) / (space.most - space.least))
+    steps = np.array(list(product(*([0] if free else [-1, 0, 1] for free in space.continuous))))
+    widths = np.zeros(len(box))
+    for j, grid in space.grids.items():
+        widths[j] = (space.high[j] - space.low[j]) / grid.count
+    values = []
+    for design in space.decode(np.clip(found.x + steps * widths, space.low, space.high)):
+        low, high = (np.where(space.continuous, end, design) for end in (space.least, space.most))
+        values.append(descend(case, low, high, (design - space.least) / (space.most - space.least)))
+    return min(values)
 
 
 def one_search(case, rng):
@@ -89,7 +98,7 @@ def typical(case, best, rng):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("families", nargs="+", choices=["models", "smooth", "fits"])
+    parser.add_argument("families", nargs="+", choices=["models", "smooth", "fits", "noise"])
     parser.add_argument("--part", choices=wide.PARTS, default="development")
     parser.add_argument("--problems", nargs="+", help="only these")
     parser.add_argument("--starts", type=int, default=10)

@@ -11,6 +11,7 @@ import asktell
 
 EARLY_RUNS, LAST_RUNS, MOST_MODEL_RUNS = 10, 30, 600  # the first two are per D + 1
 TARGET_RUNS, MOST_TARGET_RUNS = 100, 1000  # likewise, where the runs to a target are counted
+NOISY_RUNS = 150
 SMALLEST_GAP = 1e-6  # at which the search of a model ends
 BREACH_COST = 10  # times |best|, per unit of a broken limit; far above what a breach can gain
 SMOOTH_TOLERANCE, FIT_TOLERANCE = 1e-4, 1e-6
@@ -77,6 +78,27 @@ def smooth(case, contender, seed, seconds, has_gradients=False):
 
 def with_gradients(case, contender, seed, seconds):
     return smooth(case, contender, seed, seconds, has_gradients=True)
+
+
+def with_noise(case, contender, seed, seconds):
+    """The answer of a search with `noisy=True`, judged without the noise. It is never cut."""
+    simulate = case.simulator(seed)
+    result = asktell.minimize(
+        lambda x: simulate(np.array(x)),
+        case.dimensions,
+        contender,
+        budget=NOISY_RUNS,
+        noisy=True,
+        random_state=seed,
+    )
+    f, g = case.evaluate(np.array(result.x))
+    return {
+        "variables": len(result.x),
+        "budget": NOISY_RUNS,
+        "said_feasible": int(result.feasible),
+        "feasible": int((g <= 0).all()),
+        "excess": rounded(f / case.best - 1),
+    }
 
 
 def fit(case, contender, seed, seconds):

@@ -2,7 +2,7 @@
 
 from problems import SETS, ten_bar_truss
 
-from wide.development import devices, fits, flows, hock_schittkowski, structures
+from wide.development import devices, fits, flows, hock_schittkowski, stresses, structures
 
 CONTINUOUS_DESIGNS = ("cantilever", "i-beam", "ten-bar-truss")
 FAMILIES = {
@@ -13,4 +13,5 @@ FAMILIES = {
     "fits": fits.PROBLEMS,
     "gradients": hock_schittkowski.PROBLEMS
     | {"ten-bar-truss": ten_bar_truss, "bridge": structures.bridge, "wing": flows.wing},
+    "noise": stresses.PROBLEMS,
 }
