@@ -1,14 +1,141 @@
 """The derivatives of an evaluation's scores, which are its f and then each of its g."""
 
-from asktell.core.protocol.pieces import Splitter
+from abc import ABC, abstractmethod
+from collections import OrderedDict
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from asktell.core.protocol.combining import OUTPUT, ToldVector
+from asktell.core.protocol.pieces import Combine, Splitter
+from asktell.core.record.evaluation import Contents
 from asktell.core.record.ledger import Ledger
 from asktell.support.arrays import Array
 
+# The cache holds 134 MB, and no more than so many evaluations however few their values are.
+CACHED_VALUES = 2**24
+MOST_CACHED = 1000
+
+
+class Differentiator(ABC):
+    """A splitter that also knows the derivatives, so that none is told or stored."""
+
+    @abstractmethod
+    def derivatives(self, design: Array) -> tuple[Array | None, Array | None]:
+        """The gradient and the Jacobian, as `tell` would keep them."""
+
+
+class Slopes(NamedTuple):
+    """Those of one evaluation, with a column per free variable, and NaN where one is unknown."""
+
+    scores: Array  # a row per score
+    vector: Array | None = None  # told for `y` with `combine`, if its Jacobian was too
+    of_vector: Array | None = None  # a row per element
+
+    @property
+    def size(self) -> int:
+        return self.scores.size + (0 if self.of_vector is None else self.of_vector.size)
+
 
 class SlopeSource:
+    """Finds the derivatives of results, and keeps the latest. The cache changes no answer."""
+
     def __init__(self, ledger: Ledger, splitter: Splitter | None) -> None:
         self._ledger, self._splitter = ledger, splitter
+        self.are_told = not isinstance(splitter, Differentiator)
+        self.read_stored: Callable[[int], Contents] | None = None  # by row, if not in memory
+        self.reported: set[int] = set()  # the scores whose derivatives the log has called wrong
+        self._cache: OrderedDict[int, Slopes | None] = OrderedDict()
+        self._size = 0
 
-    def of(self, design: Array, f: float) -> Array | None:
-        """Those of the success with this f at this design: a row per score, NaN where unknown."""
-        return None
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"read_stored": None, "_cache": OrderedDict(), "_size": 0}
+
+    @property
+    def may_have_any(self) -> bool:
+        return bool(not self.are_told or self.read_stored or self._ledger.history.contents)
+
+    def of(self, design: Array, f: float) -> Slopes | None:
+        """Those of the success with this f, at this design but for rounding."""
+        row = self._row_of(design, f) if self.may_have_any else None
+        if row is None:
+            return None
+        if row not in self._cache:
+            self._cache[row] = slopes = self._computed(row)
+            self._size += slopes.size if slopes else 0
+            while len(self._cache) > (1 if self._size > CACHED_VALUES else MOST_CACHED):
+                dropped = self._cache.popitem(last=False)[1]
+                self._size -= dropped.size if dropped else 0
+        self._cache.move_to_end(row)
+        return self._cache[row]
+
+    def latest(self, count: int) -> tuple[Array, Array]:
+        """The designs and the scores of the successes among the latest results, oldest first."""
+        history = self._ledger.history
+        rows = np.arange(max(history.count - count, history.first), history.count)
+        scores = np.column_stack(self._ledger.scores(rows))
+        succeeded = np.isfinite(scores[:, 0])
+        return history.designs.take(rows[succeeded] - history.first), scores[succeeded]
+
+    def name_of(self, score: int) -> str:
+        """For a message."""
+        return f"constraint {self._sides()[score - 1][0]!r}" if score else "the objective"
+
+    def _sides(self) -> list[tuple[str, int, float]]:
+        """For each column of g: the name and the position of its constraint, and its sign."""
+        limits = self._ledger.limits
+        return [
+            (constraint.name, i, sign)
+            for i, constraint in enumerate(limits.constraints if limits else ())
+            for sign, _, _ in constraint.sides()
+        ]
+
+    def _row_of(self, design: Array, f: float) -> int | None:
+        """None if the history has forgotten it."""
+        history, space = self._ledger.history, self._ledger.space
+        rows = np.flatnonzero(history.objectives.values[:, 0] == self._ledger.sign * f)
+        if len(rows) <= 1:
+            return history.first + int(rows[0]) if len(rows) else None
+        gaps = abs(history.designs.take(rows) - design)[:, space.free]
+        shares = gaps / (space.most - space.least)[space.free]
+        return history.first + int(rows[shares.sum(axis=1).argmin()])
+
+    def _contents(self, row: int) -> Contents:
+        history = self._ledger.history
+        if isinstance(self._splitter, Differentiator):
+            return Contents({}, *self._splitter.derivatives(history.designs[row - history.first]))
+        return self.read_stored(row) if self.read_stored else history.contents.get(row, Contents())
+
+    def _computed(self, row: int) -> Slopes | None:
+        ledger, contents = self._ledger, self._contents(row)
+        gradient, vector, of_vector = contents.gradient, None, None
+        if gradient is None and contents.jacobian is None:
+            return None
+        scores = np.full((1 + ledger.width, len(ledger.space)), np.nan)
+        if gradient is not None and isinstance(self._splitter, ToldVector) and len(gradient) > 1:
+            vector, of_vector = contents.outputs[OUTPUT], self._usable(gradient)
+            scores[0] = _combined(self._splitter.combine, vector, gradient)
+        elif gradient is not None:
+            scores[0] = ledger.sign * gradient[0]
+        if contents.jacobian is not None:
+            _, constraints, signs = zip(*self._sides(), strict=True)
+            scores[1:] = np.array(signs)[:, None] * contents.jacobian[list(constraints)]
+        scores = self._usable(scores)
+        # Zeros are what people write for an integer that they did not differentiate by.
+        is_stepped = ~ledger.space.continuous[ledger.space.free]
+        scores[:, is_stepped & ~np.nan_to_num(scores).any(axis=0)] = np.nan
+        return Slopes(scores, vector, of_vector) if np.isfinite(scores).any() else None
+
+    def _usable(self, slopes: Array) -> Array:
+        """The columns of the free variables. An unordered choice has no slope, whatever is told."""
+        space = self._ledger.space
+        slopes = np.where(np.isfinite(slopes), slopes, np.nan)
+        slopes[:, list(space.labelled)] = np.nan
+        return slopes[:, space.free]
+
+
+def _combined(combine: Combine, vector: Array, jacobian: Array) -> Array:
+    """The gradient of the vector's largest value, or of its sum of squares."""
+    with np.errstate(all="ignore"):
+        return jacobian[vector.argmax()] if combine is Combine.MAX else 2 * vector @ jacobian
