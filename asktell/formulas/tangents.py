@@ -100,7 +100,7 @@ class Tangents:
 
     def _of_compound(self, expression: Any) -> Array | None:
         parts = _parts(expression)
-        if all([self._tangent(part) is None for part in parts]):
+        if all(self._tangent(part) is None for part in parts):
             return None
         value = self.value(expression)
         if value.size * self._width > MOST_VALUES:

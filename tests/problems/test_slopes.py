@@ -8,7 +8,7 @@ from asktell.problems.limits import Limit
 from asktell.problems.problem import Problem
 from asktell.problems.slopes import SlopedSplitter
 
-BOX = {name: (0.1, 4.0) for name in ("x", "y", "v[1]", "v[2]", "v[3]")}
+BOX = dict.fromkeys(("x", "y", "v[1]", "v[2]", "v[3]"), (0.1, 4.0))
 AT = np.array([0.7, 1.9, 0.4, 1.3, 2.2])
 DATA = {"lab.t": [0.0, 1.0, 3.0], "lab.u": [2.0, -1.0, 5.0], "lab.back": [3.0, 1.0, 0.0]}
 

@@ -45,7 +45,7 @@ class SlopeSource:
         self._ledger, self._splitter = ledger, splitter
         self.are_told = not isinstance(splitter, Differentiator)
         self.read_stored: Callable[[int], Contents] | None = None  # by row, if not in memory
-        self.reported: set[int] = set()  # the scores whose derivatives the log has called wrong
+        self.reported: set[tuple[str, bool]] = set()  # what the log has said against them
         self._cache: OrderedDict[int, Slopes | None] = OrderedDict()
         self._size = 0
 

@@ -1,0 +1,22 @@
+"""The tuning constants for checking derivatives against the values. Lengths are in places."""
+
+# Each of so many latest results is paired with the nearest of those before it.
+CHECKED_RESULTS = 40
+# Over a longer step than this, a response that is merely wavy could disagree with its slopes.
+LONGEST_PAIR = 0.1
+# A pair below this share of the latest one is from an earlier descent's last digits, where rounding
+# in the values says nothing against the slopes.
+SHORTEST_PAIR_SHARE = 0.01
+# Derivatives are set aside while two of the latest four pairs disagree. One may span a jump.
+PAIRS = 4
+DISAGREEMENTS = 2
+# The trapezoid rule misses by under half of the step times the change of slope, if the slope does
+# not turn back. For a smooth response the miss shrinks with the step; below this length it must.
+SMOOTH_LENGTH = 1e-3
+# A miss within this share of the step times the slope does no harm. Finite differences meet it.
+HARMLESS_SHARE = 1e-5
+# Nor does one within this share of the value and its slope, which an iterative solver may leave.
+VALUE_ROUNDING = 1e-11
+# A miss of this share of the step times the slope, over at least the smooth length, is a fault in
+# the derivatives and not in the last digits of the values. It is logged as a warning.
+GROSS_SHARE = 0.02

@@ -1,0 +1,80 @@
+"""The tuning constants of the models that use derivatives, with their reasons.
+
+"By trial" is as in `settings`. Each response is first scaled to a largest slope of 1.
+"""
+
+# --- The regression
+
+# The highest Taylor term. Most textbook problems are polynomials of no higher degree. By trial.
+DEGREE = 5
+# The distances at which the terms of all degrees are about as large, in median distances of the
+# points: from a response that far points say little about, to all but a quadratic. By trial.
+LENGTHS = (1.0, 4.0, 20.0, 300.0)
+# A fit takes no more of the nearest points than this. Further ones hardly helped. By trial.
+MOST_POINTS = 16
+# It takes fewer if all the responses' covariances would hold more values than this, which keeps it
+# to some milliseconds; but never under two, which show a change of curvature.
+WORK = 2e5
+LEAST_POINTS = 2
+# The length is chosen on as many points as this share of that work allows.
+LENGTH_WORK_SHARE = 0.25
+# The relative error of a computed value or slope: some tens of units in a float's last place.
+ROUNDING = 1e-14
+# Slopes that differ by no more than so many such errors are the same, as a solver's would be.
+STRAIGHT_ROUNDINGS = 1000
+# Added to the unit diagonal of a correlation matrix, in turn until it can be factorised. The first
+# is well above rounding, as there may be more values than the terms have coefficients.
+NUGGETS = (1e-11, 1e-8, 1e-4, 1.0)
+# An input whose slope never changes still counts as if that changed by this share of the most.
+LEAST_CHANGE = 1e-3
+
+# --- Transforms
+
+# With one result there is nothing to choose by. Logarithms suit most engineering. By trial.
+FIRST_POWER = 0.0
+# Transforms are compared on so many points, as a fairly rough response and as a nearly quadratic
+# one. Each point brings a whole gradient, so few are enough. By trial.
+CONTEST_POINTS = 4
+CONTEST_LENGTHS = (3.0, 100.0)
+# A fitted power beyond this is more likely chance than a law, and would overflow sooner.
+LARGEST_POWER = 8
+# A fitted warp is dropped if a value or a limit lies beyond this share of the way to its pole.
+POLE_APPROACH = 0.999
+
+# --- Each input's own curvature
+
+# How strongly those are drawn to their mean, in points: by one, which serves until one can be left
+# out; hardly, for a sum of terms in one variable each; and fully.
+DIAGONAL_RIDGES = (1.0, 1e-4, 1e4)
+# So many of the nearest points count fully, and others by the inverse of their distance.
+DIAGONAL_POINTS = 3
+
+# --- The curvature of the Lagrangian
+
+# With more inputs than this, the regression's points leave most directions unseen. By trial.
+MOST_INPUTS_WITHOUT_MEMORY = 10
+# A limit has a multiplier only if it lies within so many distances of the nearest point.
+LIMIT_REACH = 3
+# Makes the multipliers unique when limits are parallel, and hardly biases them otherwise.
+MULTIPLIER_RIDGE = 1e-4
+# An input's curvature starts at no less than this share of the usual one. By trial.
+LEAST_START = 0.02
+# One update leaves at least this share of the curvature along its step, as in Powell (1978).
+DAMPING = 0.2
+# The trapezoid rule misses a cubic by a sixth of its curvature's change from an end to the middle.
+TRAPEZOID_FACTOR = 6
+# The values may correct the curvature along a step by these shares of it, down and up. By trial.
+VALUE_CORRECTIONS = (-0.5, 1.0)
+# How far the data are from a quadratic's is measured on so many of the nearest points. Their error
+# is taken as this multiple of the measure, and never under the floor. By trial.
+SKEW_POINTS = 30
+SKEW_FACTOR = 3
+LEAST_SKEW = 1e-6
+# However sure the points are, one fit leaves this share of the curvature in each direction.
+LEAST_KEPT = 0.01
+# The least curvature, as a share of the largest, that can still be factorised.
+LEAST_EIGENVALUE = 1e-12
+# So many of the nearest points are always remembered. Another is while its error is within this
+# multiple of what the nearest leave unexplained. By trial.
+SURE_POINTS = 4
+KEPT_ERROR = 5
