@@ -30,8 +30,10 @@ class Bends(NamedTuple):
     slope_rounding: Array  # (responses,)
 
     def nearest(self, count: int) -> "Bends":
-        near = (each[:, :count] for each in (self.offsets, self.values, self.slopes))
-        return Bends(*near, self.value_rounding, self.slope_rounding)
+        near = np.s_[:, :count]
+        return self._replace(
+            offsets=self.offsets[near], values=self.values[near], slopes=self.slopes[near]
+        )
 
     def of(self, responses: Array) -> "Bends":
         return Bends(*(each[responses] for each in self))

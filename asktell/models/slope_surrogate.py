@@ -61,7 +61,7 @@ class SlopeSurrogate:
         bends, is_used = bends.of(curved), data.is_used[curved]
         self._diagonal[curved] = _diagonal(bends)
         bends = _without(bends, self._diagonal[curved])
-        near = bends.nearest(affordable_points(*is_used.shape, settings.WORK))
+        near = bends.nearest(affordable_points(len(curved), len(bend), settings.WORK))
         self._regression = likeliest(near, weights_for(near, is_used))
         if is_free is not None and is_used.any(axis=0).sum() > settings.MOST_INPUTS_WITHOUT_MEMORY:
             reach = float(np.linalg.norm(data.steps[1]))

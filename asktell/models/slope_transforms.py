@@ -34,7 +34,7 @@ class Sloped(NamedTuple):
     @property
     def is_used(self) -> Array:
         """Whether each response depends on each input, as far as is known."""
-        return self.slopes.any(axis=1)
+        return np.asarray(self.slopes.any(axis=1))
 
 
 def stretched(steps: Array, rates: Array) -> tuple[Array, Array]:

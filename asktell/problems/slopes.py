@@ -1,8 +1,12 @@
 """The exact derivatives of a problem that needs no simulator, for the search to use."""
 
+from functools import cached_property
+from typing import Any
+
 import numpy as np
 
-from asktell.core.protocol.slopes import Differentiator
+from asktell.core.protocol.graph import SOURCE
+from asktell.core.protocol.slopes import Derivatives, Differentiator
 from asktell.formulas.tangents import Tangents, TooLarge
 from asktell.problems.limits import Side
 from asktell.problems.pieces import FormulaSplitter
@@ -13,23 +17,35 @@ from asktell.support.arrays import Array
 class SlopedSplitter(FormulaSplitter, Differentiator):
     """Works them out from the design when the search wants them."""
 
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(problem)
-        self._differentiated = problem
-        slacks = [side.slack for side in problem.sides]
-        self._steps = problem.program([*problem.judged_terms, *slacks]).steps
+    @cached_property
+    def _sources(self) -> list[Any]:
+        given = self._plan.given if self.outline.roots else {}
+        return [expression for node, expression in given.items() if node.kind == SOURCE]
 
-    def derivatives(self, design: Array) -> tuple[Array | None, Array | None]:
-        problem = self._differentiated
-        named = dict(zip(problem.inputs, problem.input_table(design[None]).T, strict=True))
+    @cached_property
+    def _steps(self) -> dict[str, Any]:
+        problem = self._problem
+        slacks = [side.slack for side in problem.sides]
+        return problem.program([*problem.judged_terms, *slacks]).steps
+
+    def derivatives(self, design: Array) -> Derivatives:
         try:
             with np.errstate(all="ignore"):
-                space = problem.space
-                tangents = Tangents(named, self._steps, space.names, ~space.continuous)
-                rows = [_of_side(tangents, side) for side in problem.sides]
-                return np.atleast_2d(tangents(problem.objective)), np.array(rows) if rows else None
+                return self._derivatives(design)
         except TooLarge:
-            return None, None
+            return Derivatives()
+
+    def _derivatives(self, design: Array) -> Derivatives:
+        problem, space = self._problem, self._problem.space
+        named = dict(zip(problem.inputs, problem.input_table(design[None]).T, strict=True))
+        tangents = Tangents(named, self._steps, space.names, ~space.continuous)
+        rows = [_of_side(tangents, side) for side in problem.sides]
+        return Derivatives(
+            np.atleast_2d(tangents(problem.objective)),
+            np.array(rows) if rows else None,
+            np.concatenate([[], *(tangents.value(each).ravel() for each in self._sources)]),
+            np.vstack([np.zeros((0, len(space))), *map(tangents, self._sources)]),
+        )
 
 
 def splitter_of(problem: Problem) -> FormulaSplitter | None:

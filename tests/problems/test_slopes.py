@@ -15,7 +15,7 @@ DATA = {"lab.t": [0.0, 1.0, 3.0], "lab.u": [2.0, -1.0, 5.0], "lab.back": [3.0, 1
 
 def derivatives(problem, design):
     found = SlopedSplitter(problem).derivatives(np.array(design, float))
-    return np.vstack([each for each in found if each is not None])
+    return np.vstack([each for each in found[:2] if each is not None])
 
 
 def differences(problem, design):
@@ -72,4 +72,4 @@ def test_only_the_undefined_derivative_is_unknown(formula):
 
 def test_vectors_too_long_to_differentiate_give_none(monkeypatch):
     monkeypatch.setattr(tangents, "MOST_VALUES", 14)
-    assert SlopedSplitter(Problem(BOX, "sum(v)")).derivatives(AT) == (None, None)
+    assert SlopedSplitter(Problem(BOX, "sum(v)")).derivatives(AT).gradient is None

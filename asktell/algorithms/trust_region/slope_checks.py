@@ -5,6 +5,7 @@ import logging
 import numpy as np
 
 from asktell.algorithms.trust_region import slope_settings as settings
+from asktell.core.protocol.slopes import Slopes
 from asktell.core.protocol.task import Task
 from asktell.models.scaling import Frame
 from asktell.support.arrays import Array
@@ -15,27 +16,38 @@ logger = logging.getLogger(__name__)
 def contradicted(task: Task, frame: Frame) -> Array:
     """For each score, whether its latest changes disagree with its derivatives.
 
-    It follows from the results alone, so a resumed search finds the same.
+    It follows from the results alone, so a resumed search finds the same. Those of formulas are
+    exact, and are not checked.
     """
-    designs, scores = task.slopes.latest(settings.CHECKED_RESULTS)
+    designs, scores = task.slopes.latest(settings.CHECKED_RESULTS if task.slopes.are_told else 0)
     places = frame.places_beyond(designs)
     misses, gross = np.zeros((2, scores.shape[1]), int)
-    for pair in _short_pairs(frame, places):
-        ends = [task.slopes.of(designs[i], scores[i, 0]) for i in pair]
-        if ends[0] and ends[1]:
-            slopes = (
-                np.array([ends[0].scores, ends[1].scores]) / frame.stretch(places[pair])[:, None]
-            )
-            disagrees, is_gross = _compared(places[pair[1]] - places[pair[0]], scores[pair], slopes)
+    for pair in _short_pairs(places):
+        first, second = (task.slopes.of(designs[i], scores[i, 0]) for i in pair)
+        if first and second:
+            disagrees, is_gross = _judged(frame, places[pair], scores[pair], first, second)
             misses += disagrees
-            gross += disagrees & is_gross
+            gross += is_gross
     is_contradicted = misses >= settings.DISAGREEMENTS
     for score in np.flatnonzero(is_contradicted).tolist():
-        _report(task, score, task.slopes.are_told and gross[score] >= settings.DISAGREEMENTS)
+        _report(task, score, bool(gross[score] >= settings.DISAGREEMENTS))
     return is_contradicted
 
 
-def _short_pairs(frame: Frame, places: Array) -> list[list[int]]:
+def left_at_zero(task: Task, frame: Frame, slopes: Array) -> Array:
+    """The stepped variables with nothing but zeros in these slopes and in the latest ones.
+
+    That is what people write for an integer that they did not differentiate by.
+    """
+    is_zero = ~frame.continuous & frame.ordered & ~np.nan_to_num(slopes).any(axis=0)
+    if is_zero.any():
+        for design, scores in zip(*task.slopes.latest(settings.CHECKED_RESULTS), strict=True):
+            if found := task.slopes.of(design, scores[0]):
+                is_zero &= ~np.nan_to_num(found.scores).any(axis=0)
+    return is_zero
+
+
+def _short_pairs(places: Array) -> list[list[int]]:
     """The latest few results that lie close to an earlier one, each after that one."""
     pairs: list[list[int]] = []
     shortest = None
@@ -52,8 +64,19 @@ def _short_pairs(frame: Frame, places: Array) -> list[list[int]]:
     return pairs
 
 
-def _compared(step: Array, values: Array, slopes: Array) -> tuple[Array, Array]:
-    """Per score: whether the trapezoid rule misses by too much, and whether grossly.
+def _judged(frame: Frame, places: Array, scores: Array, first: Slopes, second: Slopes) -> Array:
+    """The rows of `_compared` for two results. A vector is judged in its objective's stead."""
+    step, stretch = places[1] - places[0], frame.stretch(places)[:, None]
+    verdicts = _compared(step, scores, np.array([first.scores, second.scores]) / stretch)
+    if len(first.sources) == len(second.sources) > 0:
+        slopes = np.array([first.of_sources, second.of_sources]) / stretch
+        by_element = _compared(step, np.array([first.sources, second.sources]), slopes)
+        verdicts[:, 0] = by_element.mean(axis=1) > settings.WRONG_ELEMENTS
+    return verdicts
+
+
+def _compared(step: Array, values: Array, slopes: Array) -> Array:
+    """Two rows: whether the trapezoid rule misses each response by too much, and whether grossly.
 
     `values` and `slopes` have a first axis for the two ends. Unknown slopes miss nothing.
     """
@@ -67,7 +90,8 @@ def _compared(step: Array, values: Array, slopes: Array) -> tuple[Array, Array]:
         + settings.VALUE_ROUNDING * (abs(values[0]) + steepness)
     )
     is_long = length >= settings.SMOOTH_LENGTH
-    return miss > allowed, is_long & (miss > settings.GROSS_SHARE * steepness * length)
+    gross = np.maximum(allowed, settings.GROSS_SHARE * steepness * length)
+    return np.array([miss > allowed, is_long & (miss > gross)])
 
 
 def _report(task: Task, score: int, is_gross: bool) -> None:

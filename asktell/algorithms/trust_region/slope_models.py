@@ -1,124 +1,38 @@
 """Models that use the derivatives which came with the results."""
 
+from typing import Any
+
 import numpy as np
 
-from asktell.algorithms.trust_region.slope_checks import contradicted
+from asktell.algorithms.trust_region.slope_checks import contradicted, left_at_zero
 from asktell.algorithms.trust_region.subproblem import Models
 from asktell.core.protocol.scored import Scored
+from asktell.core.protocol.slopes import Slopes
 from asktell.core.protocol.task import Task
 from asktell.models.scaling import Frame
-from asktell.models.slope_surrogate import SlopeSurrogate
-from asktell.models.slope_transforms import Sloped
+from asktell.models.slope_blend import SlopeModels
 from asktell.models.surrogate import Fit
-from asktell.models.warp import Warp
 from asktell.support.arrays import Array
 
 
-class SlopeModels:
-    """Predicts responses as a `Surrogate` does: by their slopes where known, else by their values.
-
-    Parameters
-    ----------
-    places : ndarray, shape (N, D)
-        The centre and then the others, nearest first.
-    table : ndarray, shape (N, R)
-    slopes : ndarray, shape (N, R, D)
-        In places, and NaN where unknown. Some response has some at the centre.
-    limits : ndarray, shape (2, R)
-    fit : Fit
-        For the responses without slopes, and for the variables in which no response has any.
-    has_objective : bool
-        Whether the first response is the objective, and the others are limited.
-    """
-
-    def __init__(
-        self,
-        frame: Frame,
-        places: Array,
-        table: Array,
-        slopes: Array,
-        limits: Array,
-        fit: Fit,
-        has_objective: bool = True,
-    ) -> None:
-        self.frame, self.centre = frame, places[0]
-        self._known = known = _known_variables(slopes[0])
-        slopes = slopes[:, :, known]
-        self._sloped = sloped = np.isfinite(slopes[0]).all(axis=1)
-        self._plain = ~sloped if known.all() else np.ones(len(sloped), bool)
-        self._by_values, k = None, np.zeros(len(sloped))
-        if self._plain.any() and len(places) > 2:
-            self._by_values = fit(table[:, self._plain], limits[:, self._plain])
-            k[self._plain] = self._by_values.warp.k
-
-        steps, slopes = places - self.centre, slopes[:, sloped]
-        usable = np.isfinite(slopes).all(axis=(1, 2)) & ~steps[:, ~known].any(axis=1)
-        self._has_curvature = usable.sum() > 1
-        data = Sloped(
-            steps[usable][:, known], table[usable][:, sloped].T, slopes[usable].swapaxes(0, 1)
-        )
-        is_free = ((self.centre > 0) & (self.centre < frame.top))[known]
-        self._by_slopes = SlopeSurrogate(
-            data,
-            frame.bend[known],
-            limits[:, sloped],
-            None if known.all() else k[sloped],
-            is_free if has_objective and sloped[0] else None,
-        )
-        k[sloped] = self._by_slopes.k
-        self.warp = Warp(table[0], k)
-
-    def __call__(self, place: Array) -> tuple[Array, Array]:
-        step, ordered = (place - self.centre)[self._known], self.frame.ordered
-        changes, slopes = self._by_slopes(step)
-        if not self._plain.any():
-            return changes, slopes
-        values, gradients = (
-            np.zeros(len(self._sloped)),
-            np.zeros((len(self._sloped), ordered.sum())),
-        )
-        if self._by_values:
-            values[self._plain], gradients[self._plain] = self._by_values(place)
-        if self._by_values and not self._known.all():
-            replaced, replaced_slopes = self._replaced(place)
-            changes = changes - replaced[self._sloped]
-            slopes = slopes - replaced_slopes[self._sloped]
-        values[self._sloped] += changes
-        gradients[np.ix_(self._sloped, self._known[ordered])] += slopes
-        return values, gradients
-
-    def _replaced(self, place: Array) -> tuple[Array, Array]:
-        """What the values say of the variables with slopes, as far as the slopes say it better.
-
-        Until another result differs from the centre in those alone, that is only the linear part.
-        """
-        assert self._by_values
-        moved = np.where(self._known & self._has_curvature, place, self.centre)
-        values, gradients = self._by_values(moved)
-        gradients = gradients[:, self._known[self.frame.ordered]]
-        return values + gradients @ (place - moved)[self._known], gradients
-
-    def deviations(self, place: Array) -> Array:
-        deviations, step = np.zeros(len(self._sloped)), place - self.centre
-        if self._by_values:
-            deviations[self._plain] = self._by_values.deviations(place)
-        if not step[~self._known].any():
-            deviations[self._sloped] = self._by_slopes.deviations(step[self._known])
-        return deviations
-
-
-def _known_variables(slopes: Array) -> Array:
-    """Those in which the response with the most slopes has one."""
-    is_known = np.isfinite(slopes)
-    return is_known[is_known.sum(axis=1).argmax()]
-
-
-def _trusted(task: Task, frame: Frame, result: Scored) -> Array | None:
-    """A row of slopes per score of one result, without those that the values contradict."""
-    if not task.slopes.may_have_any:
-        return None
+def _trusted(task: Task, frame: Frame, result: Scored) -> Slopes | None:
+    """The slopes of one result, without those that the values contradict."""
     found = task.slopes.of(frame.designs(result.x)[0], result.f[0])
-    return np.where(contradicted(task, frame)[:, None], np.nan, found.scores) if found else None
+    if not found:
+        return None
+    is_unsound = contradicted(task, frame)[:, None] | left_at_zero(task, frame, found.scores)
+    return found._replace(
+        scores=np.where(is_unsound, np.nan, found.scores),
+        of_sources=np.where(is_unsound[0], np.nan, found.of_sources),
+    )
+
+
+def _gathered(task: Task, frame: Frame, successes: Scored) -> list[Slopes | None]:
+    """Those of each success; or nothing if the first, which is the centre, has none."""
+    own = _trusted(task, frame, successes[:1])
+    if not own:
+        return []
+    return [own, *map(task.slopes.of, frame.designs(successes.x[1:]), successes.f[1:])]
 
 
 def has_all_slopes(task: Task, frame: Frame, result: Scored) -> bool:
@@ -127,13 +41,12 @@ def has_all_slopes(task: Task, frame: Frame, result: Scored) -> bool:
     choices = max((frame.grids[i].count for i in frame.plain), default=2)
     if frame.labelled and task.spent < frame.slope_count + choices:
         return False
-    slopes = _trusted(task, frame, result)
-    if slopes is None:
-        return False
-    if task.pieces and task.pieces.of(frame.designs(result.x)[0], result.f[0]).size:
+    found = _trusted(task, frame, result)
+    if not found or (task.pieces and task.pieces.splitter.outline.roots and not len(found.sources)):
         return False
     unmodelled = [1 + column for column in task.rule.known.columns] if task.rule.known else []
-    return bool(np.isfinite(np.delete(slopes, unmodelled, axis=0)[:, frame.ordered]).all())
+    needed = np.vstack([np.delete(found.scores, unmodelled, axis=0), found.of_sources])
+    return bool(np.isfinite(needed[:, frame.ordered]).all())
 
 
 def slope_models(
@@ -143,14 +56,52 @@ def slope_models(
 
     `successes` are the centre and then any others, nearest first.
     """
-    own, rows = _trusted(task, frame, successes[:1]), [0, *(1 + column for column in columns)]
-    if own is None or np.isnan(own[rows]).all():
+    rows, found = [0, *(1 + column for column in columns)], _gathered(task, frame, successes)
+    unknown = np.full((len(rows), task.dimension), np.nan)
+    slopes = np.array([each.scores[rows] if each else unknown for each in found])
+    if np.isnan(slopes[:1]).all():
         return None
-    slopes = np.full((len(successes), *own[rows].shape), np.nan)
-    for i, (design, f) in enumerate(zip(frame.designs(successes.x), successes.f, strict=True)):
-        if found := task.slopes.of(design, f):
-            slopes[i] = found.scores[rows]
-    slopes[0] = own[rows]
-    slopes /= frame.stretch(successes.x)[:, None]
     table = np.column_stack([successes.f, successes.g[:, columns]])
     return SlopeModels(frame, successes.x, table, slopes, limits, fit)
+
+
+class PieceFit:
+    """A `Fit` for the models of pieces, which uses the slopes of each column that has any.
+
+    Attributes
+    ----------
+    has_all_slopes : bool
+        Whether every column of the latest table had its slopes.
+    """
+
+    def __init__(self, task: Task, frame: Frame, successes: Scored, fit: Fit) -> None:
+        self._task, self._frame, self._successes, self._fit = task, frame, successes, fit
+        self.has_all_slopes = False
+
+    def __call__(self, table: Array, limits: Array) -> Any:
+        frame, successes = self._frame, self._successes[: len(table)]
+        found = _gathered(self._task, frame, successes)
+        slopes = _recognised(table, np.column_stack([successes.f, successes.g]), found)
+        if slopes is None or np.isnan(slopes[0]).all():
+            self.has_all_slopes = False
+            return self._fit(table, limits)
+        self.has_all_slopes = bool(np.isfinite(slopes[0][:, frame.ordered]).all())
+        return SlopeModels(
+            frame, successes.x, table, slopes, limits, self._fit, has_objective=False
+        )
+
+
+def _recognised(table: Array, scores: Array, found: list[Slopes | None]) -> Array | None:
+    """The slopes of each column that holds the very values of a score or of a source's element."""
+    if not (found and (own := found[0])):
+        return None
+    alike = {i: each for i, each in enumerate(found) if each and each.size == own.size}
+    values = np.array([np.append(scores[i], each.sources) for i, each in alike.items()])
+    positions = {column.tobytes(): j for j, column in enumerate(values.T + 0.0)}
+    matches = np.array(
+        [positions.get(column.tobytes(), -1) for column in table[list(alike)].T + 0.0]
+    )
+    slopes = np.full((*table.shape, own.scores.shape[1]), np.nan)
+    for i, each in alike.items():
+        slopes[i, matches >= 0] = np.vstack([each.scores, each.of_sources])[matches[matches >= 0]]
+    return slopes

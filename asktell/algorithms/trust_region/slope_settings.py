@@ -10,6 +10,8 @@ SHORTEST_PAIR_SHARE = 0.01
 # Derivatives are set aside while two of the latest four pairs disagree. One may span a jump.
 PAIRS = 4
 DISAGREEMENTS = 2
+# A vector disagrees if more than this share of its elements do. A few of many may by chance.
+WRONG_ELEMENTS = 0.1
 # The trapezoid rule misses by under half of the step times the change of slope, if the slope does
 # not turn back. For a smooth response the miss shrinks with the step; below this length it must.
 SMOOTH_LENGTH = 1e-3

@@ -18,24 +18,32 @@ CACHED_VALUES = 2**24
 MOST_CACHED = 1000
 
 
+class Derivatives(NamedTuple):
+    """Those of one evaluation, with a column per variable. None where there are none."""
+
+    gradient: Array | None = None  # of the objective as told, in one row
+    jacobian: Array | None = None  # of the constraints as told
+    sources: Array | None = None  # the elements that the scores are made of; see `pieces`
+    of_sources: Array | None = None  # a row for each of those
+
+
 class Differentiator(ABC):
     """A splitter that also knows the derivatives, so that none is told or stored."""
 
     @abstractmethod
-    def derivatives(self, design: Array) -> tuple[Array | None, Array | None]:
-        """The gradient and the Jacobian, as `tell` would keep them."""
+    def derivatives(self, design: Array) -> Derivatives: ...
 
 
 class Slopes(NamedTuple):
     """Those of one evaluation, with a column per free variable, and NaN where one is unknown."""
 
     scores: Array  # a row per score
-    vector: Array | None = None  # told for `y` with `combine`, if its Jacobian was too
-    of_vector: Array | None = None  # a row per element
+    sources: Array  # as in `Derivatives`, or empty
+    of_sources: Array
 
     @property
     def size(self) -> int:
-        return self.scores.size + (0 if self.of_vector is None else self.of_vector.size)
+        return self.scores.size + self.of_sources.size
 
 
 class SlopeSource:
@@ -101,31 +109,31 @@ class SlopeSource:
         shares = gaps / (space.most - space.least)[space.free]
         return history.first + int(rows[shares.sum(axis=1).argmin()])
 
-    def _contents(self, row: int) -> Contents:
-        history = self._ledger.history
-        if isinstance(self._splitter, Differentiator):
-            return Contents({}, *self._splitter.derivatives(history.designs[row - history.first]))
-        return self.read_stored(row) if self.read_stored else history.contents.get(row, Contents())
+    def _derivatives(self, row: int) -> Derivatives:
+        history, splitter = self._ledger.history, self._splitter
+        if isinstance(splitter, Differentiator):
+            return splitter.derivatives(history.designs[row - history.first])
+        told = self.read_stored(row) if self.read_stored else history.contents.get(row, Contents())
+        if isinstance(splitter, ToldVector) and told.gradient is not None:
+            vector = told.outputs[OUTPUT]
+            if len(told.gradient) == len(vector) > 1:
+                gradient = _combined(splitter.combine, vector, told.gradient)[None]
+                return Derivatives(gradient, told.jacobian, vector, told.gradient)
+        return Derivatives(told.gradient, told.jacobian)
 
     def _computed(self, row: int) -> Slopes | None:
-        ledger, contents = self._ledger, self._contents(row)
-        gradient, vector, of_vector = contents.gradient, None, None
-        if gradient is None and contents.jacobian is None:
+        ledger, (gradient, jacobian, sources, of_sources) = self._ledger, self._derivatives(row)
+        if gradient is None and jacobian is None:
             return None
         scores = np.full((1 + ledger.width, len(ledger.space)), np.nan)
-        if gradient is not None and isinstance(self._splitter, ToldVector) and len(gradient) > 1:
-            vector, of_vector = contents.outputs[OUTPUT], self._usable(gradient)
-            scores[0] = _combined(self._splitter.combine, vector, gradient)
-        elif gradient is not None:
+        if gradient is not None:
             scores[0] = ledger.sign * gradient[0]
-        if contents.jacobian is not None:
+        if jacobian is not None:
             _, constraints, signs = zip(*self._sides(), strict=True)
-            scores[1:] = np.array(signs)[:, None] * contents.jacobian[list(constraints)]
-        scores = self._usable(scores)
-        # Zeros are what people write for an integer that they did not differentiate by.
-        is_stepped = ~ledger.space.continuous[ledger.space.free]
-        scores[:, is_stepped & ~np.nan_to_num(scores).any(axis=0)] = np.nan
-        return Slopes(scores, vector, of_vector) if np.isfinite(scores).any() else None
+            scores[1:] = np.array(signs)[:, None] * jacobian[list(constraints)]
+        if sources is None or of_sources is None:
+            sources, of_sources = np.zeros(0), scores[:0]
+        return Slopes(self._usable(scores), sources, self._usable(of_sources))
 
     def _usable(self, slopes: Array) -> Array:
         """The columns of the free variables. An unordered choice has no slope, whatever is told."""

@@ -106,3 +106,13 @@ def test_choices_integers_and_fixed_variables():
         f = offsets @ offsets + {"a": 4, "b": 0, "c": 9}[choice]
         result = opt.tell(design, f, gradient=[123, 456, *(2 * offsets)])
     assert result.x[:3] == ["b", 3, 7] and result.fun < 1e-12
+
+
+def test_an_integer_that_is_told_only_zeros_is_searched_by_its_values():
+    opt = Optimizer(
+        [Integer(0, 50), Real(-1, 1)], "trust-region", budget=20, x0=[45, 0.9], random_state=0
+    )
+    while not opt.done:
+        count, x = design = opt.ask()
+        result = opt.tell(design, (count - 7) ** 2 + x**2, gradient=[0, 2 * x])
+    assert result.x[0] == 7

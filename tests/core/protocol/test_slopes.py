@@ -22,11 +22,11 @@ def test_slopes_are_those_of_the_scores():
     assert_array_equal(found(opt, [0.5, 0.5], -7).scores, expected)
 
 
-def test_choices_fixed_variables_and_integers_with_zeros_have_none():
+def test_choices_and_fixed_variables_have_none():
     dimensions = [Categorical(["a", "b"]), Real(2, 2), Integer(0, 5), Integer(0, 5), Real(0, 1)]
     opt, design = Optimizer(dimensions), ["a", 2, 1, 1, 0.5]
     opt.tell(design, 7, [1], gradient=[1, 2, 0, 4, 0])
-    assert_array_equal(found(opt, design, 7).scores, [[NAN, NAN, 4, 0], [NAN] * 4])
+    assert_array_equal(found(opt, design, 7).scores, [[NAN, 0, 4, 0], [NAN] * 4])
 
 
 def test_results_with_one_objective_value_are_told_apart():
