@@ -1,6 +1,6 @@
 """Evaluations until a strictly feasible design is within 1e-6 (relative) of the best known.
 
-    python benchmarks/evaluations.py built-in designs sizes g
+    python benchmarks/evaluations.py built-in designs
     python benchmarks/evaluations.py designs --problems i-beam --contenders NOMAD --seeds 5
 
 A search that is in results/evaluations.csv already is skipped, unless --again is given.
@@ -24,8 +24,6 @@ SLOW_PEERS = {"COBYLA": 5, "COBYQA": 3, "pycma": 3, "pymoo-DE": 3, "NOMAD": 1}
 SEEDS = {
     "built-in": {"auto": 30, "SLSQP-log": 30, "SLSQP": 30} | SLOW_PEERS,
     "designs": {"auto": 10, "SLSQP-log": 10, "SLSQP": 10} | SLOW_PEERS,
-    "sizes": {"auto": 3, "SLSQP-log": 3, "SLSQP": 3},
-    "g": {"auto": 3, "SLSQP": 3, "COBYLA": 3},
 }
 
 
@@ -48,7 +46,7 @@ def search(case, contender, seed):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("sets", nargs="+", choices=problems.SETS)
+    parser.add_argument("sets", nargs="+", choices=SEEDS)
     parser.add_argument("--problems", nargs="+", help="only these")
     parser.add_argument("--contenders", nargs="+", help="peers or asktell's algorithms")
     parser.add_argument("--seeds", type=int, help="by default, fewer for the slow peers")

@@ -111,22 +111,6 @@ def ten_bar_truss():
     return Case(evaluate, [(0.1, 35.0)] * 10, 5060.8537, in_logarithms)
 
 
-def long_cantilever(segments):
-    """`cantilever` cut into any number of segments. Its optimum is known in closed form."""
-    from_tip = np.arange(segments, 0, -1)
-    weights = (from_tip**3 - (from_tip - 1) ** 3) / segments**3
-
-    def deflection(x):
-        return np.array([np.sum(weights / x**3)])
-
-    return Case(
-        lambda x: (np.mean(x), deflection(x) - 1),
-        [(0.01, 10.0)] * segments,
-        np.sum(weights**0.25) ** (4 / 3) / segments,
-        lambda x: np.log(deflection(x)),
-    )
-
-
 SETS = {
     "built-in": {name: partial(built_in, name) for name in engineering.list_problems()},
     "designs": {
@@ -136,7 +120,6 @@ SETS = {
         "stepped-cantilever": stepped_cantilever,
         "ten-bar-truss": ten_bar_truss,
     },
-    "sizes": {f"cantilever-{n}": partial(long_cantilever, n) for n in (10, 20, 40, 80)},
     "g": {f"g{k}": partial(g_problem, f"g{k}") for k in range(1, 25)},
 }
 

@@ -59,9 +59,9 @@ class Results:
         draft.replace(self.path)
 
 
-def read(name):
+def read(name, folder=FOLDER):
     """A benchmark's rows as dicts, with numbers as numbers."""
-    path = FOLDER / f"{name}.csv"
+    path = folder / f"{name}.csv"
     if not path.exists():
         return []
     with path.open(newline="", encoding="utf-8") as file:

@@ -3,6 +3,7 @@
 import numpy as np
 from case import complex_step
 from contenders import PEERS, contest
+from figures.standings import SMALLEST_GAP
 from raw import rounded
 from scipy.optimize import least_squares
 from trial import Trial
@@ -12,7 +13,6 @@ import asktell
 EARLY_RUNS, LAST_RUNS, MOST_MODEL_RUNS = 10, 30, 600  # the first two are per D + 1
 TARGET_RUNS, MOST_TARGET_RUNS = 100, 1000  # likewise, where the runs to a target are counted
 NOISY_RUNS = 150
-SMALLEST_GAP = 1e-6  # at which the search of a model ends
 BREACH_COST = 10  # times |best|, per unit of a broken limit; far above what a breach can gain
 SMOOTH_TOLERANCE, FIT_TOLERANCE = 1e-4, 1e-6
 WORST_CONDITION = 1e6  # of a fit's scaled Jacobian; beyond it there are no standard errors

@@ -1,11 +1,9 @@
 """The text of each table and figure in the manual, by the name that marks its place."""
 
-from figures import counts, landscapes, pieces, provenance, reading, stages, times
+from figures import counts, goals, landscapes, pieces, provenance, reading, stages, times, wide
+
+MODULES = (counts, goals, landscapes, pieces, provenance, reading, stages, times, wide)
 
 
 def all_figures():
-    return {
-        name: text
-        for module in (counts, landscapes, pieces, provenance, reading, stages, times)
-        for name, text in module.figures().items()
-    }
+    return {name: text for module in MODULES for name, text in module.figures().items()}

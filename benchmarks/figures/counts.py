@@ -9,7 +9,6 @@ from figures.layout import (
     count,
     counted,
     distinct,
-    listed,
     results,
     span,
     table,
@@ -73,10 +72,7 @@ def standing(rows):
 
 
 def problems_of(rows):
-    """The named problems in the order above; numbered ones by their number."""
-    return distinct(
-        sorted(rows, key=lambda r: (len(r["problem"]), r["problem"])), "problem", PROBLEMS
-    )
+    return distinct(rows, "problem", PROBLEMS)
 
 
 def by_contender(rows, cell):
@@ -133,38 +129,6 @@ def designs():
     }
 
 
-def median_or_gap(rows):
-    if median(needed(rows)) < inf:
-        return median_cell(rows)
-    return "ends infeasible" if standing(rows)[1] else f"ends {gap_cell(rows)} above"
-
-
-def sizes():
-    rows = results("evaluations", set="sizes")
-    return {
-        "size-medians": by_contender(rows, median_or_gap),
-        "size-seeds": counted(len(distinct(rows, "seed")), "seed"),
-    }
-
-
-def g_problems():
-    rows = results("evaluations", set="g")
-    problems, lost = problems_of(rows), behind(rows)
-    contenders = distinct(rows, "contender", CONTENDERS)
-    solved = [
-        [contender_name(name), len(distinct(own, "seed")), solved_cell(own)]
-        for name in contenders
-        if (own := where(rows, contender=name))
-    ]
-    unsolved = [p for p, m in zip(problems, medians(rows, "auto"), strict=True) if m == inf]
-    return {
-        "g-solved": table(["Contender", "Seeds", "Searches solved"], solved),
-        "g-ahead": f"{len(problems) - len(lost)} of the {len(problems)}",
-        "g-losses": by_contender([row for row in rows if row["problem"] in lost], median_or_gap),
-        "g-unsolved": listed(map(problem_name, unsolved)),
-    }
-
-
 def robustness():
     rows = results("robustness")
     problems, lines = problems_of(rows), []
@@ -182,4 +146,4 @@ def robustness():
 
 
 def figures():
-    return designs() | sizes() | g_problems() | robustness()
+    return designs() | robustness()

@@ -5,6 +5,7 @@ import math
 import raw
 
 DASH = "-"
+NOT_MEASURED = "not measured"
 
 
 def results(name, **wanted):
@@ -53,7 +54,13 @@ def listed(words):
 
 def contender_name(name):
     """asktell's algorithms, whose names are in lower case, are written as code."""
-    peers = {"SLSQP-log": "SLSQP in logarithms", "pymoo-DE": "pymoo DE", "pycma": "pycma"}
+    peers = {
+        "SLSQP-plain": "Plain SLSQP",
+        "SLSQP-log": "SLSQP in logarithms",
+        "pymoo-DE": "pymoo DE",
+        "pycma": "pycma",
+        "egobox": "egobox",
+    }
     return peers.get(name, f"`{name}`" if name.islower() else name)
 
 

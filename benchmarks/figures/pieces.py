@@ -33,7 +33,7 @@ def runs_table():
     rows, lines = results("pieces"), []
     for name in distinct(sorted(rows, key=lambda row: row["unseen"]), "problem"):
         own = where(rows, problem=name)
-        label = name + " (held back)" * own[0]["unseen"]
+        label = name + " (held out)" * own[0]["unseen"]
         cells = [cell(where(own, contender=contender)) for contender in CONTENDERS]
         lines.append([label, own[0]["variables"], own[0]["budget"], *cells])
     return table(["Problem", "D", "Budget", *CONTENDERS.values()], lines)
