@@ -116,7 +116,7 @@ class Search:
             return known
         if not self._has_verdicts:
             known = replace(known)
-            known.note(now, None, self.state.batch, self.task.dimension)
+            known.note(now, None, self.state.batch, self.task)
             return known
         preview = self._valid_preview() or self._make_preview()
         return preview.snapshot.search.convergence
@@ -202,7 +202,7 @@ class Search:
         state, now = self.state, Milestone.of(self.ledger)
         is_known = state.convergence.since(now) is not None
         verdict = is_known or self.algorithm.has_converged(state.algorithm)
-        state.convergence.note(now, verdict, state.batch, self.task.dimension)
+        state.convergence.note(now, verdict, state.batch, self.task)
 
     def _propose_until_new(self) -> Generation | None:
         for attempt in range(_IDLE_PROPOSALS):
@@ -263,6 +263,7 @@ class Search:
             x[altered] = self._coordinates(np.asarray(rows)[altered])
         results = Scored(x, *self.ledger.scores(rows))
         self.task.observe(results)
+        state.convergence.note_batch(results, self.ledger, self.task)
         self.algorithm.update(state.algorithm, results, notes)
         state.generation, state.fed = None, True
         if others is not None:
