@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from asktell.core.asking import Asker
-from asktell.core.protocol.combining import ToldVector
+from asktell.core.protocol.combining import OUTPUT, ToldVector
 from asktell.core.recipe import as_seed
 from asktell.core.record.evaluation import Evaluation
 from asktell.core.record.fingerprints import fingerprints
@@ -62,6 +62,7 @@ class BaseOptimizer(Asker):
         gradient : array of shape (variables,), or one per design
         jacobian : array of shape (constraints, variables), or one per design
             The derivatives of `y` and of `constraints`. NaN or None stands for one not known.
+            With `combine`, `gradient` is best the vector's Jacobian, with a row per element.
         replace : bool
             Correct the results that the ids already have. The search then goes on from the
             evaluations, as it does after `reopen`.
@@ -76,6 +77,7 @@ class BaseOptimizer(Asker):
         extras = None
         if has_extras or allow_outside or replace:
             extras = Extras(details, reason, outputs, gradient, jacobian, allow_outside or replace)
+            extras = extras._replace(vector=OUTPUT if self.combine else None)
         was_waiting = len(self._ledger.pending)
         if replace:
             self._replace(x, y, constraints, id, extras)

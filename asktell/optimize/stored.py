@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from asktell.core.engine import BaseOptimizer
-from asktell.core.record.evaluation import Evaluation
+from asktell.core.record.evaluation import Contents, Evaluation
 from asktell.core.record.fingerprints import fingerprints
 from asktell.core.record.history import Evaluations
 from asktell.core.record.matching import match
@@ -211,10 +211,15 @@ class StorableOptimizer(BaseOptimizer):
         self._saved_search = saved[1]
 
     def _lend_contents(self, database: "Database") -> None:
-        """Let the search read the outputs of evaluations, which only the database holds."""
-        if pieces := self._task.pieces:
-            mark = self._mark
-            pieces.read_stored = lambda row: next(database.contents(mark, row, row + 1))
+        """Let the search read the outputs and derivatives, which only the database holds."""
+        mark = self._mark
+
+        def read(row: int) -> Contents:
+            return next(database.contents(mark, row, row + 1))
+
+        self._task.slopes.read_stored = read
+        if self._task.pieces:
+            self._task.pieces.read_stored = read
 
     def _look_ahead(self) -> bool:
         if not self._database:

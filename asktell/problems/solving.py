@@ -6,8 +6,8 @@ from asktell.algorithms.registry import resolve
 from asktell.core.recipe import Noise
 from asktell.optimize.loop import minimize
 from asktell.problems.known import FormulaRule
-from asktell.problems.pieces import FormulaSplitter
 from asktell.problems.problem import Problem
+from asktell.problems.slopes import splitter_of
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -23,10 +23,10 @@ def default_budget(problem: Problem, algorithm: Any) -> int:
 def solve(
     problem: Problem, algorithm: Any = "auto", *, budget: int | None = None, **arguments: Any
 ) -> "OptimizeResult":
-    """Solve a problem. The algorithm sees only the numbers told, never the formulas.
+    """Solve a problem. The default algorithm gets the exact derivatives of its formulas.
 
-    The exception is linear limits that few designs meet, such as a sum that must be 100: only
-    designs within them are evaluated.
+    With ``combine=None`` it sees only the numbers told, as it would a simulator's. Where few
+    designs meet the linear limits, as with a sum that must be 100, only those are evaluated.
 
     Parameters
     ----------
@@ -49,7 +49,7 @@ def solve(
         **{
             "space_constraint": FormulaRule.of(problem),
             "noisy": Noise.IMPOSSIBLE,
-            "combine": FormulaSplitter.of(problem),
+            "combine": splitter_of(problem),
             "vectorized": arguments.get("n_jobs", 1) == 1 and not arguments.get("executor"),
             **arguments,
         },

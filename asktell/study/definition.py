@@ -18,8 +18,8 @@ from asktell.optimize.optimizer import Optimizer
 from asktell.optimize.stored import StudyLocation
 from asktell.problems.known import FormulaRule
 from asktell.problems.limits import Limit
-from asktell.problems.pieces import FormulaSplitter
 from asktell.problems.problem import Problem
+from asktell.problems.slopes import splitter_of
 from asktell.problems.solving import default_budget
 from asktell.problems.tolerances import has_new_default
 from asktell.problems.undefined import check_ahead, why_undefined
@@ -260,7 +260,7 @@ class Definition:
             maximize=problem.maximize,
             space_constraint=FormulaRule.of(problem),
             x0=self.start,
-            combine=FormulaSplitter.of(problem),
+            combine=splitter_of(problem),
             storage=StudyLocation(self.database, self.context, _ADVICE) if stored else None,
             **arguments,
         )

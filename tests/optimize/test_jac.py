@@ -79,3 +79,22 @@ def test_earlier_results_may_lack_derivatives(tmp_path):
     earlier = {"x0": [[0.1, 0.1], [0.2, 0.2]], "y0": [(1, [0, 0]), (1, [0, 0], [5, 6], ROWS)]}
     first, second, *_ = kept(slopes_by_design, tmp_path, constraints=LIMITS, **earlier)
     assert first.gradient is None and second.jacobian.tolist() == ROWS
+
+
+@pytest.mark.parametrize("given", [ROWS, csr_array(ROWS), [1, 2], [[1, 2]]])
+def test_a_combined_objective_has_its_gradient_or_its_vectors_jacobian(given, tmp_path):
+    last = kept(lambda x: ([1.0, 2.0], given), tmp_path, combine="sum_of_squares")[-1]
+    assert last.gradient.tolist() == ROWS[: len(last.gradient)]
+    assert last.gradient.size == np.prod(np.shape(given))
+
+
+def test_a_stored_search_uses_them_as_one_in_memory_does(tmp_path):
+    def search(budget, jac=True, **arguments):
+        def bowl(x):
+            offset = np.array(x) - 0.3
+            return (offset @ offset, 2 * offset) if jac else offset @ offset
+
+        return minimize(bowl, BOX, budget=budget, jac=jac, random_state=1, **arguments).x_iters
+
+    search(2, storage=tmp_path / "a.db")
+    assert search(5, storage=tmp_path / "a.db") == search(5) != search(5, jac=False)

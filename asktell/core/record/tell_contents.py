@@ -22,6 +22,7 @@ class Extras(NamedTuple):
     gradient: Any = None
     jacobian: Any = None
     allow_outside: bool = False
+    vector: str | None = None  # the output that the objective combines
 
 
 def read_reasons(given: Any, count: int) -> dict[int, str]:
@@ -51,9 +52,18 @@ def read_contents(
             continue
         contents[i] = Contents(_outputs(outputs), details=describe(details) if details else None)
         if not np.isnan(objectives[i]).any():  # a failed run's derivatives mean nothing
-            contents[i].gradient = _slopes(gradient, "gradient", objectives.shape[1], variables)
+            rows = objectives.shape[1]
+            if extras.vector and _has_several_rows(gradient):  # it is the vector's Jacobian
+                rows = len(contents[i].outputs[extras.vector])
+            contents[i].gradient = _slopes(gradient, "gradient", rows, variables)
             contents[i].jacobian = _slopes(jacobian, "jacobian", responses.shape[1], variables)
     return contents
+
+
+def _has_several_rows(given: Any) -> bool:
+    if isinstance(given, list | tuple):
+        return len(given) > 1 and any(hasattr(row, "__len__") for row in given)
+    return getattr(given, "ndim", 0) == 2 and given.shape[0] > 1
 
 
 def _per_design(given: Any, count: int, is_one: bool, what: str) -> list[Any]:
