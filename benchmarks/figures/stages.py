@@ -19,12 +19,9 @@ def largest(holds):
 
 
 def figures():
-    always = largest(lambda variables: first_stage(variables) == "trust-region")
-    tight = largest(lambda budget: first_stage(always + 1, budget) == "trust-region")
     return {
-        "model-variables": always,
-        "tight-budget": tight,
-        "tight-variables": largest(lambda n: first_stage(n, tight) == "trust-region"),
-        "piece-variables": largest(lambda n: first_stage(n, tight, "max") == "trust-region"),
+        "model-variables": largest(lambda n: first_stage(n) == "trust-region"),
+        "tight-variables": largest(lambda n: first_stage(n, 100) == "trust-region"),
+        "piece-variables": largest(lambda n: first_stage(n, 100, "max") == "trust-region"),
         "covariance-variables": largest(lambda n: first_stage(n) != "l-shade"),
     }

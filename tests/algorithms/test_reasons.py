@@ -9,6 +9,7 @@ import pytest
 from asktell import Optimizer, minimize
 from asktell.algorithms.ensembles.auto import StageReason
 from asktell.algorithms.trust_region.reasons import Beginning, Ending
+from asktell.algorithms.trust_region.settling import Verdict
 
 PLANE = [(-5.0, 5.0)] * 2
 
@@ -43,8 +44,8 @@ def count_in(message):
 @pytest.mark.parametrize(
     ("variables", "stage", "reason"),
     [
-        (20, "trust-region", StageReason.FEW_VARIABLES),
-        (21, "cma-es", StageReason.TOO_MANY_FOR_MODELS),
+        (200, "trust-region", StageReason.FEW_VARIABLES),
+        (201, "cma-es", StageReason.TOO_MANY_FOR_MODELS),
         (301, "l-shade", StageReason.TOO_MANY_FOR_COVARIANCE),
     ],
 )
@@ -61,11 +62,12 @@ def test_an_ample_budget_goes_through_every_stage(search, caplog):
         Beginning.FIRST,
         Ending.CONVERGED,
         Beginning.FRESH_START,
+        Verdict.ONE_BASIN,
         StageReason.AT_REST,
         StageReason.CONVERGED,
     ]
-    assert "ends trust-region and starts cma-es" in caplog.messages[4]
-    assert "ends cma-es and starts l-shade" in caplog.messages[5]
+    assert "ends trust-region and starts cma-es" in caplog.messages[5]
+    assert "ends cma-es and starts l-shade" in caplog.messages[6]
 
 
 def test_the_counts_are_true(search, caplog):

@@ -97,11 +97,7 @@ class Portfolio(Algorithm[PortfolioState, PortfolioOptions]):
         return state
 
     def _reason_for_first_stage(self) -> StageReason:
-        is_short = self._left <= settings.AMPLE_BUDGET
-        most = settings.MODEL_DIMENSIONS_ON_SHORT_BUDGET if is_short else settings.MODEL_DIMENSIONS
-        if is_short and self.task.pieces and self.task.pieces.is_certain:
-            most = settings.MODEL_DIMENSIONS_WITH_PIECES
-        if self.task.dimension <= most:
+        if self.task.dimension <= settings.MODEL_DIMENSIONS:
             return StageReason.FEW_VARIABLES
         if self.task.dimension <= settings.COVARIANCE_DIMENSIONS:
             return StageReason.TOO_MANY_FOR_MODELS
@@ -128,6 +124,9 @@ class Portfolio(Algorithm[PortfolioState, PortfolioOptions]):
     def learn_outside(self, state: PortfolioState, results: Scored) -> None:
         self._stages[state.stage].learn_outside(state.inner, results)
 
+    def has_converged(self, state: PortfolioState) -> bool | None:
+        return self._stages[state.stage].has_converged(state.inner)
+
     def restart(self, state: PortfolioState) -> PortfolioState:
         self._advance(state, StageReason.NOTHING_NEW)
         return state
@@ -147,17 +146,38 @@ class Portfolio(Algorithm[PortfolioState, PortfolioOptions]):
         return None
 
     def _reason_to_leave_models(self, models: TrustState) -> StageReason | None:
-        if self._left < settings.SCANT_BUDGET:
+        # A population would rank noisy results by luck.
+        if self.task.noisy or self._left < settings.SCANT_BUDGET:
             return None
-        is_constrained = bool(models.archive.g.shape[1] or self.task.rule)
-        patience = settings.PATIENCE_WITH_CONSTRAINTS if is_constrained else settings.PATIENCE
-        fresh_starts = patience.fresh_starts_if_ample if self._is_ample else patience.fresh_starts
-        if models.fruitless > fresh_starts:
-            return StageReason.NO_GAIN if fresh_starts else StageReason.AT_REST
-        allowance = patience.proposals + patience.proposals_per_variable * self.task.dimension
-        if self._is_ample and models.proposals > allowance:
+        is_favoured = self._favours_models(models)
+        if self._is_ample and models.proposals > self._allowance(is_favoured):
             return StageReason.ALLOWANCE_USED
-        return None
+        if self._models.has_converged(models):
+            if self._is_ample and not is_favoured:
+                return StageReason.AT_REST
+            patience = settings.FRESH_STARTS_IF_SETTLED
+        else:
+            patience = settings.FRESH_STARTS
+        return StageReason.NO_GAIN if models.fruitless > patience else None
+
+    def _favours_models(self, models: TrustState) -> bool:
+        """Whether there are limits, pieces or derivatives, or a sign that runs are costly."""
+        task, best = self.task, models.best
+        if models.archive.g.shape[1] or task.rule or task.stops:
+            return True
+        if task.pieces and task.pieces.is_certain:
+            return True
+        if best is None:
+            return False
+        return task.slopes.of(self._models.frame.allowed_designs(best.x)[0], best.f[0]) is not None
+
+    def _allowance(self, is_favoured: bool) -> float:
+        """The trust region's proposals, when the budget is ample."""
+        n = self.task.dimension
+        if is_favoured:
+            return settings.LONG_ALLOWANCE + settings.LONG_ALLOWANCE_PER_VARIABLE * n
+        allowance = settings.ALLOWANCE + settings.ALLOWANCE_PER_VARIABLE * n
+        return allowance if self.task.budget is None else min(allowance, settings.MOST_WORK / n)
 
     def _advance(self, state: PortfolioState, reason: StageReason) -> None:
         """Begin the next stage: L-SHADE after CMA-ES while the budget is ample, else CMA-ES."""

@@ -5,8 +5,6 @@ development problems, and others near it may do as well. Changing any value chan
 that a seeded search proposes.
 """
 
-from typing import NamedTuple
-
 # --- Budgets, in evaluations left per variable
 
 # From here on a population has time to converge, so the trust region hands over early. By trial.
@@ -16,35 +14,28 @@ SCANT_BUDGET = 30
 
 # --- Which stage comes first
 
-# A quadratic in 20 variables has 231 coefficients, well over the points that a fit may take, so
-# beyond about here the models cost more time and see less curvature. The exact size is by trial.
-MODEL_DIMENSIONS = 20
-# Without an ample budget the populations do poorly too, so the models are used further. By trial.
-MODEL_DIMENSIONS_ON_SHORT_BUDGET = 60
-# And further again with vectors or cases, whose pieces only the models use. Beyond this a proposal
-# takes seconds.
-MODEL_DIMENSIONS_WITH_PIECES = 100
+# Up to here the trust region always comes first. Beyond it a proposal takes seconds.
+MODEL_DIMENSIONS = 200
 # CMA-ES learns and decomposes a D by D matrix. Beyond a few hundred variables that takes too many
 # evaluations and too long, and L-SHADE works alone.
 COVARIANCE_DIMENSIONS = 300
 
 # --- When the trust region hands over
 
-
-class Patience(NamedTuple):
-    """How long the trust region may go on. It hands over on beginning one fresh start too many."""
-
-    fresh_starts: int  # in a row without gain
-    fresh_starts_if_ample: int
-    proposals: int  # with an ample budget: the allowance is this many, and more per variable
-    proposals_per_variable: int
-
-
-# With an ample budget the looking further is left to the populations, so no fresh start is waited
-# for. The allowance covers a few descents and keeps the models' time to seconds. By trial.
-PATIENCE = Patience(3, 0, 100, 20)
-# Populations are slow along constraints, so there the models get longer. By trial.
-PATIENCE_WITH_CONSTRAINTS = Patience(12, 4, 400, 60)
+# It hands over after so many fresh starts in a row without gain, by when it has settled unless no
+# design is feasible; or after fewer, once it has settled. By trial.
+FRESH_STARTS = 13
+FRESH_STARTS_IF_SETTLED = 3
+# With an ample budget it has an allowance of proposals, which covers a few descents. By trial.
+ALLOWANCE = 100
+ALLOWANCE_PER_VARIABLE = 20
+# Such a budget says that runs are cheap, and a proposal's time grows with D. So proposals times D
+# are capped, which keeps the models' time to about half a minute at any size.
+MOST_WORK = 30_000
+# Populations are slow along limits and make no use of pieces or derivatives, so with those the
+# models get longer. By trial.
+LONG_ALLOWANCE = 400
+LONG_ALLOWANCE_PER_VARIABLE = 60
 
 # --- CMA-ES
 

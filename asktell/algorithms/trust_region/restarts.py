@@ -3,12 +3,14 @@
 import numpy as np
 
 from asktell.algorithms.trust_region import radius, restart_settings, settings
+from asktell.algorithms.trust_region.atlas import Survey
 from asktell.algorithms.trust_region.local import models_around
 from asktell.algorithms.trust_region.reasons import Beginning, log_beginning
 from asktell.algorithms.trust_region.rows import likeliest_rows
 from asktell.algorithms.trust_region.sampling import Sampler
 from asktell.algorithms.trust_region.state import Flight, TrustState
 from asktell.algorithms.trust_region.stepping import best_step
+from asktell.algorithms.trust_region.surveying import Surveyor
 from asktell.core.protocol.task import Task
 from asktell.models.scaling import Frame
 from asktell.support.arrays import Array
@@ -21,6 +23,9 @@ class Restarter:
 
     def begin(self, state: TrustState) -> Flight | None:
         """The point to evaluate next, or None if the descent has its centre already."""
+        state.atlas.catch_up(self._frame, state.archive, state.seen)
+        if state.atlas.survey:
+            return self._survey(state)
         if any(f.kind == "jump" and f.descent == state.descent for f in state.flights):
             # Another worker is at the new centre.
             place = self._likeliest(state)
@@ -29,17 +34,16 @@ class Restarter:
             return Flight(place, "sample", state.descent)
         state.descent += 1
         rows_come_first = bool(self._frame.tables) and not state.fruitless
-        state.is_polishing = state.polishes > 0 and not rows_come_first
-        if state.is_polishing:
+        if state.polishes and not rows_come_first:
             self._polish(state)
             return None
-        state.radius = self._first_radius
+        state.is_polishing, state.radius = False, self._first_radius
         return self._hop_to_rows(state) or self._hop(state) or self._fresh_start(state)
 
     def _polish(self, state: TrustState) -> None:
         """Look at the best again, at another scale. On rough ground that often gains."""
         assert state.best
-        state.polishes -= 1
+        state.polishes, state.is_polishing = state.polishes - 1, True
         state.descend_from(state.best)
         state.checkpoint = None
         factor = 10 ** self._task.rng.uniform(0, restart_settings.POLISH_DECADES)
@@ -103,10 +107,17 @@ class Restarter:
         log_beginning(self._task.spent, state.descent, Beginning.HOP)
         return Flight(step.flight.place, "jump", state.descent)
 
-    def _fresh_start(self, state: TrustState) -> Flight:
-        if self._frame.tables and self._frame.continuous.any() and not state.fruitless:
+    def _fresh_start(self, state: TrustState) -> Flight | None:
+        state.fruitless += 1
+        if self._frame.tables and self._frame.continuous.any() and state.fruitless == 1:
             # The likely rows have had their turn, so the best one's last digits get theirs.
             state.polishes, state.roughness = 1, settings.ROUGH_LENGTH
-        state.fruitless += 1
+            self._polish(state)
+            return None
         log_beginning(self._task.spent, state.descent, Beginning.FRESH_START)
-        return self._sampler.remote(state, "jump")
+        state.atlas.survey = Survey(state.seen)
+        return self._survey(state)
+
+    def _survey(self, state: TrustState) -> Flight | None:
+        surveyor = Surveyor(self._task, self._frame, self._sampler, state, self._first_radius)
+        return surveyor.next_point()

@@ -47,18 +47,52 @@ class Sampler:
         designs = self._frame.allowed_designs(places)
         return self._task.is_new(designs) & self._task.rule.admits(designs)
 
-    def remote(self, state: TrustState, kind: str = "sample") -> Flight:
-        """Of some random places, the farthest from all tried, preferring those near a success."""
+    def first_available(self, places: Array, count: int) -> Array:
+        """Up to `count` of the places that are available, or that known formulas can make so."""
+        frame, rule = self._frame, self._task.rule
+        if rule.known:
+            mended = frame.places_of_designs(rule.repair(frame.allowed_designs(places[:count])))
+            places = np.vstack([mended, places[count:]])
+        found = places[:0]
+        # A few at a time, since a user's rule may be slow.
+        for first in range(0, len(places), restart_settings.CHECKED_AT_A_TIME):
+            some = places[first : first + restart_settings.CHECKED_AT_A_TIME]
+            found = np.vstack([found, some[self.is_available(some)]])
+            if len(found) >= count:
+                break
+        return found[:count]
+
+    def anywhere(self, count: int) -> Array:
+        """Random places all over the box, whether available or not."""
+        return self._spread(self._task.rng.random((count, self._task.dimension)))
+
+    def remote(self, state: TrustState) -> Flight:
+        """Of some random places that are likely to run, the farthest from all tried."""
         places, archive = self._candidates(), state.archive
         tried = np.array([*archive.x, *(flight.place for flight in state.flights)])
         if not len(tried):
-            return Flight(places[0], kind, state.descent)
-        distances = np.array([self._frame.distances(tried, place) for place in places])
-        failed = np.append(~np.isfinite(archive.f), np.zeros(len(state.flights), bool))
-        promise = np.where(
-            failed[distances.argmin(axis=1)], restart_settings.PROMISE_NEAR_FAILURE, 1
-        )
-        return Flight(places[(distances.min(axis=1) * promise).argmax()], kind, state.descent)
+            return Flight(places[0], "sample", state.descent)
+        has_run = np.isfinite(archive.f)
+        if has_run.any() and not has_run.all():
+            safer = [
+                self._safer(place, archive.x[has_run], archive.x[~has_run]) for place in places
+            ]
+            safer_places = self.first_available(self._frame.snapped(np.array(safer)), len(places))
+            places = safer_places if len(safer_places) else places
+        gaps = [self._frame.distances(tried, place).min() for place in places]
+        return Flight(places[np.argmax(gaps)], "sample", state.descent)
+
+    def _safer(self, place: Array, succeeded: Array, failed: Array) -> Array:
+        """The place, drawn towards the nearest success until that is much nearer than a failure."""
+        frame = self._frame
+        success = succeeded[frame.distances(succeeded, place).argmin()]
+        for _ in range(restart_settings.MOST_RETREATS):
+            reach = restart_settings.SAFE_SHARE * frame.distances(failed, place).min()
+            if frame.distances(success[None], place)[0] <= reach:
+                break
+            nearer = success + restart_settings.RETREAT_FACTOR * (place - success)
+            place = np.where(frame.ordered, nearer, success)
+        return place
 
     def _candidates(self) -> Array:
         """A few random places that are available; failing that, one that is not."""
@@ -66,9 +100,7 @@ class Sampler:
         if rule.region:
             places = self._frame.places(task.sample(restart_settings.REMOTE_CANDIDATES))
         else:
-            places = self._spread(
-                task.rng.random((restart_settings.REMOTE_CANDIDATES, task.dimension))
-            )
+            places = self.anywhere(restart_settings.REMOTE_CANDIDATES)
         if not self.is_available(places).any():
             is_mendable = rule.known and not self._frame.tables  # no repair changes a row
             count = (

@@ -1,0 +1,165 @@
+"""Between two descents: looking over the whole box for a start in another basin.
+
+Scouts go where a better design may be. Crossings test whether a good point only drains into a known
+minimum, which takes one run where a descent would take dozens. This is the hill-valley test of
+Ursem (1999).
+"""
+
+import numpy as np
+
+from asktell.algorithms.trust_region import restart_settings as settings
+from asktell.algorithms.trust_region.atlas import Crossing, Mark, promise, spreads
+from asktell.algorithms.trust_region.sampling import Sampler
+from asktell.algorithms.trust_region.scouting import Scout
+from asktell.algorithms.trust_region.settling import review
+from asktell.algorithms.trust_region.state import Flight, TrustState
+from asktell.core.protocol.task import Task
+from asktell.models.global_model import distances_between
+from asktell.models.scaling import Frame
+from asktell.support.arrays import Array
+
+
+class Surveyor:
+    """Chooses one proposal of the survey that is under way."""
+
+    def __init__(
+        self, task: Task, frame: Frame, sampler: Sampler, state: TrustState, first_radius: float
+    ) -> None:
+        atlas, self._first_radius = state.atlas, first_radius
+        assert state.best and atlas.points and atlas.survey
+        self._task, self._frame, self._sampler, self._state = task, frame, sampler, state
+        self._atlas, self._points, self._survey = atlas, atlas.points, atlas.survey
+        self._minima = state.best.joined(atlas.minima)
+        self._gaps = distances_between(frame, self._points.x, self._minima.x)
+
+    def next_point(self) -> Flight | None:
+        """The next run of the survey, or None if it has given the descent its centre."""
+        state, atlas = self._state, self._atlas
+        if (place := self._judge_crossings()) is not None:
+            atlas.scouted += 1
+            return Flight(place, "sample", state.descent)
+        review(self._task, state)
+        rows, (is_ripe, is_overdue) = self._starts(), self._age()
+        is_apart = atlas.marks[rows] == Mark.APART
+        undrained = rows[atlas.marks[rows] != Mark.DRAINS]
+        if is_overdue and len(rows):
+            self._descend_from(rows[is_apart.argmax()])
+            return None
+        if is_ripe and len(undrained) and atlas.marks[undrained[0]] == Mark.APART:
+            self._descend_from(undrained[0])
+            return None
+        self._survey.proposals += 1
+        atlas.scouted += 1
+        is_crossings_turn = not self._survey.proposals % 2 and (is_ripe or atlas.tally.is_checking)
+        place = self._crossing(rows) if is_crossings_turn else None
+        if place is None:
+            scout = Scout(self._task, self._frame, self._sampler, state)
+            place = scout.place(self._keeps_choices)
+        flight = (
+            self._sampler.remote(state) if place is None else Flight(place, "sample", state.descent)
+        )
+        # If it beats the best, the descent begins there at once.
+        state.radius = self._radius_at(flight.place)
+        return flight
+
+    @property
+    def _keeps_choices(self) -> bool:
+        """The hops have tried the other choices, and no crossing leads from one to another."""
+        return self._atlas.tally.is_checking and bool(self._frame.ordered.any())
+
+    def _starts(self) -> Array:
+        """The rows of the points that a descent could begin at, the most promising first."""
+        is_open = np.isfinite(self._points.f) & (self._atlas.marks != Mark.USED)
+        is_open &= self._gaps.min(axis=1) >= settings.LEAST_START_DISTANCE
+        order = np.argsort(-promise(self._frame, self._points), kind="stable")
+        return order[is_open[order]]
+
+    def _age(self) -> tuple[bool, bool]:
+        """Whether the survey has lasted long enough to end, and whether it must."""
+        state, atlas, size = self._state, self._atlas, self._task.dimension + 1
+        usual_descent = (state.seen - atlas.scouted) / max(atlas.tally.descents, 1)
+        shortest = min(settings.SHORT_SURVEY * usual_descent, settings.SHORT_SURVEY_CAP * size)
+        longest = min(settings.LONG_SURVEY * usual_descent, settings.LONG_SURVEY_CAP * size)
+        length = state.seen - self._survey.began
+        return length >= shortest, length >= longest
+
+    def _radius_at(self, place: Array) -> float:
+        """A wide region would reach over the ridge, and lead back to the known minimum."""
+        gap = float(self._frame.distances(self._minima.x, place).min())
+        return min(settings.FRESH_RADIUS_SHARE * gap, self._first_radius)
+
+    def _descend_from(self, row: int) -> None:
+        state, atlas, start = self._state, self._atlas, self._points[[row]]
+        atlas.marks[row], atlas.origin, atlas.survey = Mark.USED, start.x[0], None
+        if not (state.archive.x == start.x).all(axis=1).any():
+            state.archive = state.archive.joined(start)
+        state.descend_from(start)
+        state.checkpoint, state.checkpoint_seen = start, state.seen
+        state.radius = self._radius_at(start.x[0])
+
+    def _crossing(self, rows: Array) -> Array | None:
+        """A place on the way from the most promising untested point to its nearest minimum."""
+        atlas, labelled = self._atlas, self._frame.labelled
+        if atlas.tally.is_checking:
+            rows = rows[self._gaps[rows].min(axis=1) >= settings.FAR_CROSSING]
+        for row in rows[atlas.marks[rows] == Mark.UNKNOWN][: settings.CROSSINGS_TRIED]:
+            point = self._points[[row]]
+            if any((each.point.x == point.x).all() for each in atlas.crossings):
+                continue
+            is_alike = (self._minima.x[:, labelled] == point.x[0, labelled]).all(axis=1)
+            if not is_alike.any():
+                atlas.marks[row] = Mark.DRAINS if self._keeps_choices else Mark.APART
+                continue
+            minimum = self._minima[[int(np.where(is_alike, self._gaps[row], np.inf).argmin())]]
+            place = self._frame.snapped(point.x + settings.CROSSING_SHARE * (minimum.x - point.x))
+            if len(place := self._sampler.first_available(place, 1)):
+                atlas.crossings.append(Crossing(point, minimum, place[0]))
+                return place[0]
+            atlas.marks[row] = Mark.DRAINS
+        return None
+
+    def _judge_crossings(self) -> Array | None:
+        """Judge those that have their result. Returns the place of one that needs a second try."""
+        atlas, pending = self._atlas, [flight.place for flight in self._state.flights]
+        answered = [each for each in atlas.crossings if each.result is not None]
+        atlas.crossings = [
+            each
+            for each in atlas.crossings
+            if each.result is None and any((each.place == place).all() for place in pending)
+        ]
+        retry = None
+        for crossing in answered:
+            assert crossing.result
+            if not np.isfinite(crossing.result.f[0]):
+                atlas.mark(crossing.point.x[0], Mark.DRAINS)  # a crash says nothing of the ground
+                continue
+            rises, doubted = crossing.judged(spreads(atlas.successes.g))
+            if doubted.any() and crossing.doubted is None and atlas.tally.is_checking:
+                if retry is not None:  # it waits for the next proposal
+                    atlas.crossings.append(crossing)
+                    continue
+                if (retry := self._second_try(crossing, doubted)) is not None:
+                    continue
+            self._note(crossing, bool(rises.any()), bool(doubted.any()))
+        return retry
+
+    def _second_try(self, crossing: Crossing, doubted: Array) -> Array | None:
+        """The same in plain values, in which a sum is convex as a product is in logarithms."""
+        frame, point, minimum = self._frame, crossing.point, crossing.minimum
+        start, end = frame.designs(point.x), frame.designs(minimum.x)
+        place = frame.places_of_designs(start + settings.CROSSING_SHARE * (end - start))
+        place = self._sampler.first_available(frame.snapped(place), 1)
+        if not len(place) or crossing.is_at(place[0]):
+            return None
+        self._atlas.crossings.append(Crossing(point, minimum, place[0], doubted=doubted))
+        return place[0]
+
+    def _note(self, crossing: Crossing, is_ridge: bool, is_doubtful: bool) -> None:
+        assert crossing.result
+        atlas, start = self._atlas, crossing.point.x[0]
+        atlas.mark(start, Mark.APART if is_ridge else Mark.DRAINS)
+        atlas.mark(crossing.result.x[0], Mark.DRAINS)
+        if is_doubtful:
+            atlas.tally.is_rugged = True
+        elif np.linalg.norm(start - crossing.minimum.x[0]) >= settings.FAR_CROSSING:
+            atlas.tally.slopes += 1
