@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -83,10 +83,15 @@ class BaseOptimizer(Asker):
             self._replace(x, y, constraints, id, extras)
         else:
             self._record(x, y, constraints, id, extras)
-        # With nothing pending an `ask` comes next, which takes over the work of looking ahead.
         if self._recipe.stops and was_waiting and not len(self._ledger.pending):
-            self._look_ahead()
+            self._look_ahead_after_telling()
         return self._result_so_far()
+
+    def _look_ahead_after_telling(self) -> None:
+        """For the result's `converged`. An `ask` comes next, which takes over the work."""
+        # The tell has succeeded, and that `ask` will meet the same error.
+        with suppress(Exception):
+            self._look_ahead()
 
     def _result_so_far(self) -> "OptimizeResult":
         result, count = self._results.build(), self._converged_at()

@@ -235,6 +235,11 @@ class StorableOptimizer(BaseOptimizer):
                 self._save_convergence(database)
         return has_converged
 
+    def _look_ahead_after_telling(self) -> None:
+        # A result must not wait for a proposal before it is committed.
+        if not (self._database and self._database.is_in_transaction):
+            super()._look_ahead_after_telling()
+
     def _save_convergence(self, database: "Database") -> None:
         """Apart from the search, so that it can be read without the algorithm."""
         if (entry := as_meta(self._convergence, self._mark.edition)) != self._saved_convergence:

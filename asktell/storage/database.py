@@ -71,6 +71,10 @@ class Database:
                 except rows.DamagedRowError as error:
                     raise self.damaged(str(error)) from None
 
+    @property
+    def is_in_transaction(self) -> bool:
+        return bool(self._connection.depth)
+
     def _prepare_to_read(self) -> None:
         if self._is_current:
             return

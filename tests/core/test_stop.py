@@ -139,6 +139,18 @@ def test_two_optimizers_on_one_database_end_as_one_alone_does(tmp_path):
     assert finish(resumed).x_iters == finish(unbroken).x_iters
 
 
+def test_a_proposal_can_neither_fail_a_tell_nor_delay_its_commit(tmp_path):
+    is_broken = False
+    opt = tiring(storage=tmp_path / "a.db", space_constraint=lambda x: 1 / (not is_broken) > 0)
+    with opt.transaction():
+        opt.tell(opt.ask(), 1.0)
+    assert opt._search.algorithm.proposals == 1
+    x, is_broken = opt.ask(), True
+    assert opt.tell(x, 2.0).nfev == 2
+    with pytest.raises(ZeroDivisionError):
+        opt.ask()
+
+
 def test_a_corrected_result_withdraws_a_stored_verdict(tmp_path):
     opt = tiring(storage=tmp_path / "a.db")
     opt.reopen([finish(opt).x.id])
