@@ -163,6 +163,23 @@ def test_a_new_start_is_run_although_the_search_has_converged(tmp_path):
     assert not opt.done and opt.ask() == [1.0, 1.0, 1.0]
 
 
+def test_the_default_stops_at_the_optimum_and_resumes_alike(tmp_path):
+    def search(**arguments):
+        def fence(x):
+            return 2 * x[0] + x[1], [8 - x[0] * x[1]]
+
+        return minimize(fence, [(0.1, 9.0)] * 2, **{"budget": 90, "random_state": 1, **arguments})
+
+    def breaks_off(result):
+        return result.nfev == 7
+
+    stopped = search(stop="converged")
+    assert stopped.converged and stopped.nfev < 90 and stopped.fun == pytest.approx(8, rel=1e-5)
+    search(stop="converged", storage=tmp_path / "a.db", callback=breaks_off)
+    assert search(stop="converged", storage=tmp_path / "a.db").x_iters == stopped.x_iters
+    assert search(callback=lambda result: result.converged).converged_at < 90
+
+
 @pytest.mark.parametrize("algorithm", ["de", "cma-es", "pso"])
 @pytest.mark.parametrize("offset", [0, 1e6])
 def test_the_record_decides_for_an_algorithm_without_a_verdict(algorithm, offset):
