@@ -18,8 +18,8 @@ class SlopeModels:
     places : ndarray, shape (N, D)
         The centre and then the others, nearest first.
     table : ndarray, shape (N, R)
-    slopes : ndarray, shape (N, R, D)
-        Per unit of each variable, and NaN where unknown. Some response has some at the centre.
+    slopes : ndarray, shape (n, R, D)
+        At the first n places, per unit of each variable; NaN where unknown. The centre has some.
     limits : ndarray, shape (2, R)
     fit : Fit
         For the responses without slopes, and for the variables in which no response has any.
@@ -39,7 +39,7 @@ class SlopeModels:
     ) -> None:
         self.frame, self.centre = frame, places[0]
         self._known = known = _known_variables(slopes[0])
-        slopes = (slopes / frame.stretch(places)[:, None])[:, :, known]
+        slopes = (slopes / frame.stretch(places[: len(slopes)])[:, None])[:, :, known]
         self._sloped = sloped = np.isfinite(slopes[0]).all(axis=1)
         self._plain = ~sloped if known.all() else np.ones(len(sloped), bool)
         self._by_values, k = None, np.zeros(len(sloped))
@@ -47,11 +47,13 @@ class SlopeModels:
             self._by_values = fit(table[:, self._plain], limits[:, self._plain])
             k[self._plain] = self._by_values.warp.k
 
-        steps, slopes = places - self.centre, slopes[:, sloped]
+        steps, slopes = places[: len(slopes)] - self.centre, slopes[:, sloped]
         usable = np.isfinite(slopes).all(axis=(1, 2)) & ~steps[:, ~known].any(axis=1)
         self._has_curvature = usable.sum() > 1
         data = Sloped(
-            steps[usable][:, known], table[usable][:, sloped].T, slopes[usable].swapaxes(0, 1)
+            steps[usable][:, known],
+            table[: len(steps)][usable][:, sloped].T,
+            slopes[usable].swapaxes(0, 1),
         )
         is_free = ((self.centre > 0) & (self.centre < frame.top))[known]
         self._by_slopes = SlopeSurrogate(

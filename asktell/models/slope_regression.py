@@ -10,7 +10,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
 
 from asktell.models import slope_settings as settings
 from asktell.models.settings import TINY
@@ -66,30 +65,20 @@ def _transposed(stack: Array) -> Array:
     return stack.swapaxes(1, 2)
 
 
-class _Factors:
-    """Cholesky factors of a stack of covariances, whose rows differ by orders of magnitude."""
+class _Covariances:
+    """A stack of them, whose rows differ by orders of magnitude."""
 
     def __init__(self, covariances: Array, noise: Array) -> None:
-        variances = np.einsum("rii->ri", covariances) + noise + TINY
-        self._scales = 1 / np.sqrt(variances)
-        covariances *= self._scales[:, None] * self._scales[:, :, None]
-        self._factors = [_factor(each) for each in covariances]
-        pivots = np.array([each.diagonal() for each in self._factors])
-        self.log_determinants = 2 * np.log(pivots / self._scales).sum(axis=1)
+        self._scales = scales = 1 / np.sqrt(np.einsum("rii->ri", covariances) + noise + TINY)
+        self._correlations = covariances * (scales[:, None] * scales[:, :, None])
+        np.einsum("rii->ri", self._correlations)[...] = 1 + settings.NUGGET
+
+    def log_determinants(self) -> Array:
+        return np.linalg.slogdet(self._correlations)[1] - 2 * np.log(self._scales).sum(axis=1)
 
     def solve(self, columns: Array) -> Array:
         scales = self._scales[:, :, None]
-        pairs = zip(self._factors, columns * scales, strict=True)
-        return np.array([lapack.dpotrs(f, each, lower=1)[0] for f, each in pairs]) * scales
-
-
-def _factor(correlations: Array) -> Array:
-    for nugget in settings.NUGGETS:
-        correlations.flat[:: len(correlations) + 1] = 1 + nugget
-        factor, failed = lapack.dpotrf(correlations, lower=1, clean=0)
-        if not failed:
-            return factor
-    return np.eye(len(correlations))
+        return np.linalg.solve(self._correlations, columns * scales) * scales
 
 
 class SlopeRegression:
@@ -97,11 +86,6 @@ class SlopeRegression:
 
     The terms of each degree are about as large at a distance of 1 in those. An input of weight zero
     is one that the response does not depend on.
-
-    Attributes
-    ----------
-    scores : ndarray, shape (responses,)
-        The negative log-likelihood of the bends.
     """
 
     def __init__(self, bends: Bends, weights: Array) -> None:
@@ -119,24 +103,29 @@ class SlopeRegression:
         squares = np.einsum("rii->ri", products)
         first = _kernel(products, 1)
         value_noise, slope_noise = self._noises(bends, slopes, squares)
-        self._joint = _Factors(
+        self._joint = _Covariances(
             _covariance(spanned, products, first),
             np.hstack([value_noise, slope_noise.repeat(rank, axis=1)]),
         )
-        apart = _Factors(first, slope_noise)
+        self._apart = apart = _Covariances(first, slope_noise)
         data = np.hstack([bends.values, along.reshape(responses, -1)])
         solved, solved_across = self._joint.solve(data[:, :, None])[:, :, 0], apart.solve(across)
         self._by_value = solved[:, :count]
         solved_along = solved[:, count:].reshape(along.shape)
         self._by_slope = solved_across + solved_along @ _transposed(self._basis)
 
-        used = is_used.sum(axis=1)
+        self._used = used = is_used.sum(axis=1)
         misfit = (data * solved).sum(axis=1) + (across * solved_across).sum(axis=(1, 2))
         rounding = (bends.slope_rounding / divisors.max(axis=1)) ** 2 / (squares.max(axis=1) + TINY)
         self._variance = np.maximum(misfit / (count * (used + 1)), rounding) + TINY
-        volume = self._joint.log_determinants + (used - rank) * apart.log_determinants
-        self.scores = (count * (used + 1) * np.log(self._variance) + volume) / 2
-        self.scores += count * np.log(divisors).sum(axis=1)
+
+    def scores(self) -> Array:
+        """The negative log-likelihood of each response's bends."""
+        _, count, rank = self._spanned.shape
+        volume = self._joint.log_determinants()
+        volume += (self._used - rank) * self._apart.log_determinants()
+        weighting = np.log(np.where(self._weights > 0, self._weights, 1)).sum(axis=1)
+        return count * ((self._used + 1) * np.log(self._variance) / 2 + weighting) + volume / 2
 
     def _noises(self, bends: Bends, slopes: Array, squares: Array) -> tuple[Array, Array]:
         """The variances of each point's value and slopes that the terms do not explain."""
@@ -198,18 +187,26 @@ def weights_for(bends: Bends, is_used: Array) -> Array:
     return weights / np.maximum(distances, least)[:, None]
 
 
+def scores_by_length(bends: Bends, weights: Array, lengths: tuple[float, ...]) -> Array:
+    """A row of scores for each divisor of the weights. One regression is quicker than several."""
+    every = np.tile(np.arange(len(weights)), len(lengths))
+    divisors = np.repeat(lengths, len(weights))[:, None]
+    scores = SlopeRegression(bends.of(every), weights[every] / divisors).scores()
+    return np.where(np.isfinite(scores), scores, np.inf).reshape(len(lengths), -1)
+
+
 def likeliest(bends: Bends, weights: Array) -> SlopeRegression:
     """The regression under the multiple of each response's weights that explains it best."""
+    if weights.size > settings.MOST_CONTESTED:
+        return SlopeRegression(bends, weights / settings.UNCONTESTED_LENGTH)
     responses, inputs = weights.shape
-    work = settings.LENGTH_WORK_SHARE * settings.WORK
-    few, lengths = bends.nearest(affordable_points(responses, inputs, work)), settings.LENGTHS
-    scores = [SlopeRegression(few, weights / length).scores for length in lengths]
-    best = np.nan_to_num(scores, nan=np.inf).argmin(axis=0)
-    return SlopeRegression(bends, weights / np.array(lengths)[best, None])
+    few = bends.nearest(affordable_points(responses * len(settings.LENGTHS), inputs))
+    best = scores_by_length(few, weights, settings.LENGTHS).argmin(axis=0)
+    return SlopeRegression(bends, weights / np.array(settings.LENGTHS)[best, None])
 
 
-def affordable_points(responses: int, inputs: int, work: float) -> int:
-    """The most points whose covariances hold no more than `work` values."""
+def affordable_points(responses: int, inputs: int) -> int:
+    """The most points whose covariances hold no more values than a proposal has time for."""
     counts = np.arange(settings.MOST_POINTS + 1)
-    fits = responses * (counts * (np.minimum(counts, inputs) + 1)) ** 2 <= work
+    fits = responses * (counts * (np.minimum(counts, inputs) + 1)) ** 2 <= settings.WORK
     return max(int(counts[fits].max()), settings.LEAST_POINTS)

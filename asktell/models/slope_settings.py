@@ -16,15 +16,17 @@ MOST_POINTS = 16
 # to some milliseconds; but never under two, which show a change of curvature.
 WORK = 2e5
 LEAST_POINTS = 2
-# The length is chosen on as many points as this share of that work allows.
-LENGTH_WORK_SHARE = 0.25
+# The slopes of all responses at all points are no more than this many values, for the same reason;
+# but a quadratic's curvature needs a few points however many there are.
+MOST_SLOPES = 5e5
+LEAST_SLOPED_POINTS = 12
 # The relative error of a computed value or slope: some tens of units in a float's last place.
 ROUNDING = 1e-14
 # Slopes that differ by no more than so many such errors are the same, as a solver's would be.
 STRAIGHT_ROUNDINGS = 1000
-# Added to the unit diagonal of a correlation matrix, in turn until it can be factorised. The first
-# is well above rounding, as there may be more values than the terms have coefficients.
-NUGGETS = (1e-11, 1e-8, 1e-4, 1.0)
+# Added to the unit diagonal of a correlation matrix. It is well above rounding, as there may be
+# more values than the terms have coefficients.
+NUGGET = 1e-11
 # An input whose slope never changes still counts as if that changed by this share of the most.
 LEAST_CHANGE = 1e-3
 
@@ -36,6 +38,12 @@ FIRST_POWER = 0.0
 # one. Each point brings a whole gradient, so few are enough. By trial.
 CONTEST_POINTS = 4
 CONTEST_LENGTHS = (3.0, 100.0)
+# Beyond this many responses times inputs, the regressions of all the rivals would take too long.
+# The one wins whose slopes change least. The length is then not chosen either, and the curvatures
+# along the inputs come from fewer points.
+MOST_CONTESTED = 3000
+UNCONTESTED_LENGTH = 4.0
+UNCONTESTED_POINTS = 6
 # A fitted power beyond this is more likely chance than a law, and would overflow sooner.
 LARGEST_POWER = 8
 # A fitted warp is dropped if a value or a limit lies beyond this share of the way to its pole.
@@ -78,3 +86,8 @@ LEAST_EIGENVALUE = 1e-12
 # multiple of what the nearest leave unexplained. By trial.
 SURE_POINTS = 4
 KEPT_ERROR = 5
+
+
+def most_sloped_points(responses: int, inputs: int) -> int:
+    """The most evaluations whose slopes a fit takes."""
+    return max(int(MOST_SLOPES / (responses * inputs)), LEAST_SLOPED_POINTS)

@@ -61,7 +61,7 @@ class SlopeSurrogate:
         bends, is_used = bends.of(curved), data.is_used[curved]
         self._diagonal[curved] = _diagonal(bends)
         bends = _without(bends, self._diagonal[curved])
-        near = bends.nearest(affordable_points(len(curved), len(bend), settings.WORK))
+        near = bends.nearest(affordable_points(len(curved), len(bend)))
         self._regression = likeliest(near, weights_for(near, is_used))
         if is_free is not None and is_used.any(axis=0).sum() > settings.MOST_INPUTS_WITHOUT_MEMORY:
             reach = float(np.linalg.norm(data.steps[1]))
@@ -110,7 +110,9 @@ def _without(bends: Bends, diagonal: Array) -> Bends:
 
 def _diagonal(bends: Bends) -> Array:
     """Each input's own curvature, drawn towards their mean as far as that predicts better."""
-    is_bent, bends = bends.is_bent[:, None], bends.nearest(settings.MOST_POINTS)
+    is_bent = bends.is_bent[:, None]
+    are_many = is_bent.size > settings.MOST_CONTESTED
+    bends = bends.nearest(settings.UNCONTESTED_POINTS if are_many else settings.MOST_POINTS)
     distances = bends.distances
     near = distances[:, : settings.DIAGONAL_POINTS].max(axis=1, keepdims=True)
     weights = (1 / distances / np.maximum(distances / near, 1))[:, :, None]

@@ -9,7 +9,7 @@ import numpy as np
 
 from asktell.models import slope_settings as settings
 from asktell.models.settings import POWERS, RELUCTANCE, TINY
-from asktell.models.slope_regression import Bends, SlopeRegression, affordable_points, weights_for
+from asktell.models.slope_regression import Bends, scores_by_length, weights_for
 from asktell.support.arrays import Array
 
 
@@ -71,7 +71,8 @@ def best_transforms(data: Sloped, bend: Array, ends: Array, k: Array | None) -> 
     if len(data.steps) == 1:
         return np.full(responses, settings.FIRST_POWER), fixed
     reached = np.hstack([data.changes, ends])
-    near = data.nearest(settings.CONTEST_POINTS)
+    are_many = data.is_used.size > settings.MOST_CONTESTED
+    near = data.nearest(settings.LEAST_POINTS if are_many else settings.CONTEST_POINTS)
     plain = [np.full(responses, power) for power in (POWERS if bend.any() else POWERS[:1])]
     rivals = [(power, fixed, 0.0) for power in plain]
     if k is None:
@@ -94,17 +95,23 @@ def _contest(data: Sloped, bend: Array, powers: Array, ks: Array, handicaps: Arr
     scores = np.where(straight, 0.0, np.inf)
     is_open = np.tile(~straight.any(axis=0), rivals)
     if is_open.any():
-        count = affordable_points(is_open.sum(), len(bend), settings.WORK)
-        every, bends = every.of(is_open).nearest(count), bends.of(is_open).nearest(count)
-        weights = weights_for(bends, every.is_used)
-        fits = [SlopeRegression(bends, weights / each) for each in settings.CONTEST_LENGTHS]
+        every, bends = every.of(is_open), bends.of(is_open)
         # The likelihood is that of the numbers as told, so that transforms can be compared.
         warping = np.log1p(k[is_open, None] * every.changes).sum(axis=1)
         stretching = (rates[is_open] * every.is_used) @ every.steps.sum(axis=0)
-        volume = (every.is_used.sum(axis=1) + 1) * warping + stretching
-        found = np.fmin.reduce([fit.scores for fit in fits]) + volume
+        found = _scores(bends, every.is_used, rivals) + stretching
+        found += (every.is_used.sum(axis=1) + 1) * warping
         scores.ravel()[is_open] = np.where(np.isfinite(found), found, np.inf)
     return (scores + handicaps[:, None]).argmin(axis=0)
+
+
+def _scores(bends: Bends, is_used: Array, rivals: int) -> Array:
+    """The negative log-likelihood of the bends; if there are very many, as if they were noise."""
+    if is_used.size <= rivals * settings.MOST_CONTESTED:
+        weights = weights_for(bends, is_used)
+        return scores_by_length(bends, weights, settings.CONTEST_LENGTHS).min(axis=0)
+    sizes = np.linalg.norm(bends.slopes, axis=2) + bends.slope_rounding[:, None]
+    return (is_used.sum(axis=1) + 1) * np.log(sizes).sum(axis=1)
 
 
 def _fitted_warp(data: Sloped, rates: Array, reached: Array) -> Array:

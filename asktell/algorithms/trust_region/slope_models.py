@@ -11,6 +11,7 @@ from asktell.core.protocol.slopes import Slopes
 from asktell.core.protocol.task import Task
 from asktell.models.scaling import Frame
 from asktell.models.slope_blend import SlopeModels
+from asktell.models.slope_settings import most_sloped_points
 from asktell.models.surrogate import Fit
 from asktell.support.arrays import Array
 
@@ -27,12 +28,13 @@ def _trusted(task: Task, frame: Frame, result: Scored) -> Slopes | None:
     )
 
 
-def _gathered(task: Task, frame: Frame, successes: Scored) -> list[Slopes | None]:
-    """Those of each success; or nothing if the first, which is the centre, has none."""
+def _gathered(task: Task, frame: Frame, successes: Scored, responses: int) -> list[Slopes | None]:
+    """Those of the nearest successes; or nothing if the first, which is the centre, has none."""
     own = _trusted(task, frame, successes[:1])
     if not own:
         return []
-    return [own, *map(task.slopes.of, frame.designs(successes.x[1:]), successes.f[1:])]
+    others = successes[1 : most_sloped_points(responses, task.dimension)]
+    return [own, *map(task.slopes.of, frame.designs(others.x), others.f)]
 
 
 def has_all_slopes(task: Task, frame: Frame, result: Scored) -> bool:
@@ -56,7 +58,8 @@ def slope_models(
 
     `successes` are the centre and then any others, nearest first.
     """
-    rows, found = [0, *(1 + column for column in columns)], _gathered(task, frame, successes)
+    rows = [0, *(1 + column for column in columns)]
+    found = _gathered(task, frame, successes, len(rows))
     unknown = np.full((len(rows), task.dimension), np.nan)
     slopes = np.array([each.scores[rows] if each else unknown for each in found])
     if np.isnan(slopes[:1]).all():
@@ -80,7 +83,7 @@ class PieceFit:
 
     def __call__(self, table: Array, limits: Array) -> Any:
         frame, successes = self._frame, self._successes[: len(table)]
-        found = _gathered(self._task, frame, successes)
+        found = _gathered(self._task, frame, successes, table.shape[1])
         slopes = _recognised(table, np.column_stack([successes.f, successes.g]), found)
         if slopes is None or np.isnan(slopes[0]).all():
             self.has_all_slopes = False
@@ -101,7 +104,7 @@ def _recognised(table: Array, scores: Array, found: list[Slopes | None]) -> Arra
     matches = np.array(
         [positions.get(column.tobytes(), -1) for column in table[list(alike)].T + 0.0]
     )
-    slopes = np.full((*table.shape, own.scores.shape[1]), np.nan)
+    slopes = np.full((len(found), table.shape[1], own.scores.shape[1]), np.nan)
     for i, each in alike.items():
         slopes[i, matches >= 0] = np.vstack([each.scores, each.of_sources])[matches[matches >= 0]]
     return slopes
