@@ -1,12 +1,13 @@
 """A driver for OpenMDAO."""
 
+import logging
 import math
 from typing import Any
 
 import numpy as np
 
 from asktell.core.space.dimensions import Integer, Real
-from asktell.integrations.ranges import UNBOUNDED, excess
+from asktell.integrations.ranges import UNBOUNDED, excess, excess_slopes, uses_derivatives
 from asktell.optimize.loop import minimize
 from asktell.support.arrays import Array
 from asktell.support.extras import require
@@ -16,14 +17,18 @@ require("openmdao", "openmdao")
 from openmdao.core.analysis_error import AnalysisError
 from openmdao.core.driver import Driver, RecordingDebugging
 
+from asktell.integrations.openmdao_totals import reason_against
+
+logger = logging.getLogger(__name__)
+
 
 class AskTellDriver(Driver):
-    """Any of asktell's algorithms as a driver. It needs finite bounds and no derivatives.
+    """Any of asktell's algorithms as a driver. It needs finite bounds.
 
     An `AnalysisError` is a failed evaluation. The model is left at the best design, which takes
     one more run unless that design came last. `outcome` holds asktell's result.
 
-    Options are `algorithm`, `budget`, `random_state`, `equality_tol`, `disp` and
+    Options are `algorithm`, `budget`, `random_state`, `equality_tol`, `derivatives`, `disp` and
     `algorithm_options`.
     """
 
@@ -53,6 +58,12 @@ class AskTellDriver(Driver):
         declare("budget", 200, types=int, lower=1, desc="The most designs to evaluate.")
         declare("random_state", None, desc="The seed.")
         declare("equality_tol", 1e-6, lower=0, desc="In the constraints' own units.")
+        declare(
+            "derivatives",
+            "auto",
+            values=("auto", True, False),
+            desc="Use the model's totals: if they are analytic throughout, always, or never.",
+        )
         declare("disp", False, types=bool, desc="Print the outcome also when it is a success.")
         declare("algorithm_options", {}, types=dict, desc="Further arguments of asktell.minimize.")
 
@@ -70,12 +81,14 @@ class AskTellDriver(Driver):
         self._sound_outputs = self._problem().model._outputs.asarray(copy=True)
         dimensions = [d for name in start for d in self._dimensions(name, np.size(start[name]))]
         bounds = np.array([(d.low, d.high) for d in dimensions]).T
+        self._has_totals, self._total_jac = self._wants_totals(), None
         self.outcome = outcome = minimize(
-            self._evaluate,
+            self._with_totals if self._has_totals else self._evaluate,
             dimensions,
             self.options["algorithm"],
             budget=self.options["budget"],
             x0=np.clip(np.concatenate([np.ravel(value) for value in start.values()]), *bounds),
+            jac=self._has_totals,
             random_state=self.options["random_state"],
             **self.options["algorithm_options"],
         )
@@ -84,6 +97,20 @@ class AskTellDriver(Driver):
         if self.options["disp"] or not outcome.success:
             print(f"Optimization {'complete' if outcome.success else 'FAILED'}. {outcome.message}")
         return not outcome.success
+
+    def _wants_totals(self) -> bool:
+        wanted, model = self.options["derivatives"], self._problem().model
+        if not (wanted and uses_derivatives(self.options["algorithm"])):
+            return False
+        if self._designvars_discrete or model._var_allprocs_discrete["output"]:
+            reason: str | None = "the model has discrete variables"
+            if wanted is True and self._designvars_discrete:
+                raise ValueError(f"derivatives=True cannot be used, because {reason}")
+        else:
+            reason = reason_against(model)
+        if wanted == "auto" and reason:
+            logger.info("The model's derivatives are not used, because %s.", reason)
+        return wanted is True or not reason
 
     def _return_to_best(self) -> None:
         again = self._evaluate(self.outcome.x)
@@ -144,11 +171,28 @@ class AskTellDriver(Driver):
             return None
         # Only the objective is scaled: a negative scaler is how OpenMDAO maximises.
         objective = np.concatenate([np.ravel(v) for v in self.get_objective_values().values()])
-        g = []
-        for name, values in self.get_constraint_values(driver_scaling=False).items():
-            meta = self._cons[name]
-            ends = (
-                (meta["lower"], meta["upper"]) if meta["equals"] is None else (meta["equals"],) * 2
-            )
-            g.append(excess(values, *ends, self.options["equality_tol"]))
+        g = [
+            excess(values, *self._ends(name), self.options["equality_tol"])
+            for name, values in self.get_constraint_values(driver_scaling=False).items()
+        ]
         return objective, np.concatenate([[], *g])
+
+    def _ends(self, constraint: str) -> tuple[Any, Any]:
+        meta = self._cons[constraint]
+        return (meta["lower"], meta["upper"]) if meta["equals"] is None else (meta["equals"],) * 2
+
+    def _with_totals(self, point: list[float]) -> tuple[Any, ...] | None:
+        found = self._evaluate(point)
+        if found is None or not np.isfinite(np.concatenate(found)).all():
+            return None
+        responses, variables = [*self._objs, *self._cons], list(self._shapes)
+        try:
+            totals = self._compute_totals(responses, variables, "dict", driver_scaling=False)
+        except (AnalysisError, RuntimeError) as error:  # as from a singular matrix
+            logger.warning("The derivatives at a design failed, so its values serve: %s", error)
+            return *found, None, None
+        rows = {name: np.hstack([totals[name][each] for each in variables]) for name in responses}
+        ((objective, meta),) = self._objs.items()
+        scaler = 1 if meta["total_scaler"] is None else meta["total_scaler"]
+        limits = [excess_slopes(rows[name], *self._ends(name)) for name in self._cons]
+        return *found, scaler * rows[objective][0], np.vstack(limits) if len(found[1]) else None

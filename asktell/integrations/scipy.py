@@ -2,17 +2,17 @@
 
 import inspect
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import optimize
 
 from asktell.algorithms.registry import resolve
 from asktell.core.space.dimensions import Integer, Real
-from asktell.core.space.rule import KnownConstraints
-from asktell.integrations.ranges import excess
+from asktell.integrations.ranges import excess, excess_slopes, uses_derivatives
+from asktell.integrations.scipy_limits import Limit, jacobian_at, kept_feasible, limit_of, listed
 from asktell.optimize.loop import minimize
 from asktell.support.arrays import Array
 
@@ -25,23 +25,50 @@ _NOT_FOUND = 2  # SciPy's status when the constraints are not met
 _STOPPED = 99  # and when a callback raises StopIteration
 
 
-class _Limit(NamedTuple):
-    """Any of SciPy's forms of a constraint."""
+class _Simulator:
+    """Calls each of SciPy's functions once for a design."""
 
-    function: Callable[[Array], Any]
-    lower: Any
-    upper: Any
+    def __init__(
+        self, fun: Any, jac: Any, args: tuple[Any, ...], limits: list[Limit], equality_tol: float
+    ) -> None:
+        self._fun, self._jac, self._args = fun, jac, args
+        self._limits, self._equality_tol = limits, equality_tol
+        self.gradient_calls = 0
 
+    @property
+    def has_derivatives(self) -> bool:
+        """Those of linear constraints alone would save no run."""
+        given = [each for each in self._limits if each.jacobian and not each.is_linear]
+        return bool(self._jac is True or callable(self._jac) or given)
 
-class _KeptFeasible(KnownConstraints):
-    """The rows of linear constraints that no evaluated design may break."""
+    def _called(self, point: list[float]) -> tuple[Any, Any, Array, list[int]]:
+        """f, the gradient if it comes with f, g, and the number of values of each constraint."""
+        f = self._fun(np.array(point, float), *self._args)
+        f, gradient = f if self._jac is True else (f, None)
+        values = [limit.function(np.array(point, float)) for limit in self._limits]
+        g = [
+            excess(each, limit.lower, limit.upper, self._equality_tol)
+            for each, limit in zip(values, self._limits, strict=True)
+        ]
+        return f, gradient, np.concatenate([[], *g]), list(map(np.size, values))
 
-    def __init__(self, rows: Array, most: Array) -> None:
-        self._rows, self._most = rows, most
-        self.names, self.columns = ["keep_feasible"] * len(most), []
+    def values(self, point: list[float]) -> tuple[Any, Array]:
+        f, _, g, _ = self._called(point)
+        return f, g
 
-    def excess(self, designs: Array) -> Array:
-        return designs @ self._rows.T - self._most
+    def with_derivatives(self, point: list[float]) -> tuple[Any, Array, Any, Any]:
+        x, (f, gradient, g, counts) = np.array(point, float), self._called(point)
+        if not np.isfinite(np.append(np.array(f, float), g)).all():
+            return f, g, None, None
+        if callable(self._jac):
+            gradient = self._jac(x.copy(), *self._args)
+        self.gradient_calls += gradient is not None
+        rows = [
+            excess_slopes(jacobian_at(limit, x, count), limit.lower, limit.upper)
+            for limit, count in zip(self._limits, counts, strict=True)
+        ]
+        gradient = None if gradient is None else np.ravel(gradient)
+        return f, g, gradient, np.vstack(rows) if len(g) else None
 
 
 def method(
@@ -63,30 +90,25 @@ def method(
 
     The options are `algorithm`, `budget` (or `maxfev`, `maxiter`; by default 100 per variable),
     `random_state`, `integrality` (a flag per variable), `equality_tol`, and the algorithm's own.
-    Others give a warning. The objective and each constraint are called once per design.
+    Others give a warning, except for `noisy` and `stop`. The objective, each constraint and any
+    `jac` of theirs are called once per design.
     """
     x0 = np.atleast_1d(np.asarray(x0, float))
     low, high = _box(bounds, x0)
     whole = np.broadcast_to(integrality, x0.shape).astype(bool)
     low, high = np.where(whole, np.ceil(low), low), np.where(whole, np.floor(high), high)
     dimensions = [(Integer if w else Real)(a, b) for a, b, w in zip(low, high, whole, strict=True)]
-    constraints = _listed(constraints)
-    limits = [_limit(each) for each in constraints]
-    kept = _kept_feasible(constraints)
+    constraints = listed(constraints)
+    limits = [limit_of(each) for each in constraints]
+    simulator = _Simulator(fun, options.get("jac"), args, limits, equality_tol)
+    has_jac = simulator.has_derivatives and uses_derivatives(algorithm)
+    kept = kept_feasible(constraints)
     start = np.clip(np.where(whole, np.rint(x0), x0), low, high)
     caps: list[Any] = [budget, options.pop("maxfev", None), options.pop("maxiter", None)]
     caps = [cap for cap in caps if cap is not None and cap != np.inf]
     tol, is_shown = options.pop("tol", None), options.pop("disp", False)
     notify = callback and _adapted(callback)
     is_stopped = False
-
-    def evaluate(point: list[float]) -> tuple[Any, Array]:
-        f = fun(np.array(point, float), *args)
-        g = [
-            excess(function(np.array(point, float)), lower, upper, equality_tol)
-            for function, lower, upper in limits
-        ]
-        return f, np.concatenate([[], *g])
 
     def report(result: Any) -> bool:
         nonlocal is_stopped
@@ -98,21 +120,25 @@ def method(
         return is_stopped
 
     result = minimize(
-        evaluate,
+        simulator.with_derivatives if has_jac else simulator.values,
         dimensions,
         algorithm,
         budget=min(caps, default=_EVALUATIONS_PER_VARIABLE * len(x0)),
         x0=None if kept and (kept.excess(start[None]) > 0).any() else start,
         callback=report,
+        jac=has_jac,
         random_state=random_state,
         space_constraint=kept,
         **_own_options(algorithm, options),
     )
     result = _converted(result, x0)
+    result["njev"] = simulator.gradient_calls
     if is_stopped:
         result.update(success=False, status=_STOPPED, message="`callback` raised `StopIteration`.")
     elif tol is not None:
-        message = "tol had no effect: only the budget or a callback ends asktell's search"
+        message = (
+            'tol had no effect: to end early, give the option stop="converged"'
+        )
         warnings.warn(message, optimize.OptimizeWarning, stacklevel=3)
     if is_shown:
         print(result.message)
@@ -128,9 +154,12 @@ def _own_options(algorithm: Any, options: dict[str, Any]) -> dict[str, Any]:
         "constraint_handling",
         "storage",
         "catch",
+        "noisy",
+        "stop",
     }
-    if given := [name for name in _DERIVATIVES if options.get(name) is not None]:
-        message = f"asktell does not use derivatives ({', '.join(given)})"
+    unused = _DERIVATIVES[1:] if uses_derivatives(algorithm) else _DERIVATIVES
+    if given := [name for name in unused if options.get(name) not in (None, False)]:
+        message = f"asktell's {resolve(algorithm).label()} does not use {', '.join(given)}"
         warnings.warn(message, RuntimeWarning, stacklevel=4)
     if unknown := sorted(options.keys() - known - set(_DERIVATIVES)):
         warnings.warn(
@@ -153,50 +182,6 @@ def _box(bounds: Any, x0: Array) -> tuple[Array, Array]:
     guessed = centre + 10 * np.maximum(abs(centre), 1) * np.array([[-1], [1]])
     low, high = np.where(np.isfinite(ends), ends, guessed)
     return low, high
-
-
-def _listed(constraints: Any) -> list[Any]:
-    if isinstance(constraints, Iterable) and not isinstance(constraints, Mapping | str):
-        return list(constraints)
-    return [constraints] if constraints else []
-
-
-def _kept_feasible(constraints: list[Any]) -> _KeptFeasible | None:
-    rows, most = [], []
-    for each in constraints:
-        if not np.any(getattr(each, "keep_feasible", False)):
-            continue
-        if not isinstance(each, optimize.LinearConstraint):
-            message = (
-                "keep_feasible holds for linear constraints only: "
-                "the objective may be called where a nonlinear one is broken"
-            )
-            warnings.warn(message, optimize.OptimizeWarning, stacklevel=4)
-            continue
-        matrix = each.A @ np.eye(each.A.shape[1])  # it may be sparse
-        is_kept = each.keep_feasible & (each.lb != each.ub)  # as in SciPy, not for equalities
-        for sign, ends in ((-1, each.lb), (1, each.ub)):
-            rows.extend(sign * matrix[is_kept & np.isfinite(ends)])
-            most.extend(sign * ends[is_kept & np.isfinite(ends)])
-    return _KeptFeasible(np.array(rows), np.array(most)) if rows else None
-
-
-def _limit(constraint: Any) -> _Limit:
-    if isinstance(constraint, optimize.LinearConstraint):
-        return _Limit(lambda x: constraint.A @ x, constraint.lb, constraint.ub)
-    if isinstance(constraint, optimize.NonlinearConstraint):
-        return _Limit(constraint.fun, constraint.lb, constraint.ub)
-    kind = str(constraint.get("type")).lower() if isinstance(constraint, Mapping) else None
-    if kind not in ("eq", "ineq") or "fun" not in constraint:
-        raise ValueError(
-            "a constraint must be one of SciPy's classes, or a dict with type 'eq' or "
-            f"'ineq' and fun, not {constraint!r}"
-        )
-    return _Limit(
-        lambda x: constraint["fun"](x, *constraint.get("args", ())),
-        0,
-        0 if kind == "eq" else None,
-    )
 
 
 def _adapted(callback: Callable[..., Any]) -> Callable[[Any], bool]:

@@ -88,8 +88,8 @@ def test_keep_feasible_holds_for_linear_constraints(lower):
 def test_what_has_no_effect_is_named():
     with pytest.warns(OptimizeWarning, match="keep_feasible"):
         solve(constraints=NonlinearConstraint(sum, 1, 9, keep_feasible=True))
-    with pytest.warns(RuntimeWarning, match="jac"):
-        assert solve(lambda x: (x @ x, 2 * x), jac=True).fun < 1e-6
+    with pytest.warns(RuntimeWarning, match="auto does not use hess$"):
+        assert solve(lambda x: (x @ x, 2 * x), jac=True, hess=np.diag).fun < 1e-6
     with pytest.warns(OptimizeWarning, match="tol"):
         solve(tol=1e-3)
 
