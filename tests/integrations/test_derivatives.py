@@ -94,7 +94,9 @@ def driven(model, **options):
 def test_openmdao_s_totals_with_scaling_units_and_indices(told):
     om = pytest.importorskip("openmdao.api")
     metres = {"val": np.ones(3), "units": "m"}
-    formulas = om.ExecComp(["f = -sum((x - 2)**2)", "c = x**2 + x[0]"], x=metres, c=metres)
+    formulas = om.ExecComp(
+        ["f = -sum((x - 2)**2)", "c = x**2 + x[0]"], x=metres, c=metres, do_coloring=False
+    )
     model = om.Group()
     model.add_subsystem("formulas", formulas, promotes=["*"])
     model.add_design_var("x", lower=-300, upper=300, units="cm", indices=[0, 2], ref=7)
@@ -119,6 +121,7 @@ def sellar(kind, **arguments):
     return model
 
 
+@pytest.mark.filterwarnings("ignore:The top level group")
 def test_a_coupled_model_needs_a_linear_solver(told, caplog):
     om = pytest.importorskip("openmdao.api")
     caplog.set_level(logging.INFO, "asktell")
