@@ -136,9 +136,7 @@ def method(
     if is_stopped:
         result.update(success=False, status=_STOPPED, message="`callback` raised `StopIteration`.")
     elif tol is not None:
-        message = (
-            'tol had no effect: to end early, give the option stop="converged"'
-        )
+        message = 'tol had no effect: to end early, give the option stop="converged"'
         warnings.warn(message, optimize.OptimizeWarning, stacklevel=3)
     if is_shown:
         print(result.message)

@@ -30,6 +30,12 @@ NUGGET = 1e-11
 # An input whose slope never changes still counts as if that changed by this share of the most.
 LEAST_CHANGE = 1e-3
 
+# Slopes from differences or an iterative solver are slightly off, and a step must allow for that
+# to end within its limits. The error is taken as this multiple of the least that the values show.
+# If that is above the cap, it is more likely a cubic term, which the regression knows. By trial.
+SLOPE_ERROR_FACTOR = 3
+LARGEST_SLOPE_ERROR = 1e-4
+
 # --- Transforms
 
 # With one result there is nothing to choose by. Logarithms suit most engineering. By trial.

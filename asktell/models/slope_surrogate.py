@@ -59,6 +59,7 @@ class SlopeSurrogate:
         if not len(curved):
             return
         bends, is_used = bends.of(curved), data.is_used[curved]
+        self._slope_errors = _slope_errors(bends)
         self._diagonal[curved] = _diagonal(bends)
         bends = _without(bends, self._diagonal[curved])
         near = bends.nearest(affordable_points(len(curved), len(bend)))
@@ -99,7 +100,16 @@ class SlopeSurrogate:
         if self._regression:
             offsets = stretched(step, self._rates[self._curved])[0]
             deviations[self._curved] = self._regression.deviations(offsets)
+            deviations[self._curved] += self._slope_errors * np.linalg.norm(offsets, axis=1)
         return deviations * self._size
+
+
+def _slope_errors(bends: Bends) -> Array:
+    """How inexact each response's slopes may be, going by the trapezoid rule's least misses."""
+    bends = bends.nearest(settings.MOST_POINTS)
+    misses = abs(bends.values - (bends.slopes * bends.offsets).sum(axis=2) / 2) / bends.distances
+    error = settings.SLOPE_ERROR_FACTOR * misses.min(axis=1)
+    return np.where(error < settings.LARGEST_SLOPE_ERROR, error, 0)
 
 
 def _without(bends: Bends, diagonal: Array) -> Bends:

@@ -83,7 +83,9 @@ def _compared(step: Array, values: Array, slopes: Array) -> Array:
     slopes, length = np.where(np.isnan(slopes) & (step == 0), 0, slopes), np.linalg.norm(step)
     miss = abs(values[1] - values[0] - slopes.mean(axis=0) @ step)
     steepness = np.linalg.norm(slopes, axis=2).max(axis=0)
-    by_bending = np.linalg.norm(slopes[1] - slopes[0], axis=1) * length / 2
+    change = slopes[1] - slopes[0]
+    turning = np.linalg.norm(change, axis=1) * length * min(length / settings.TURNING_LENGTH, 1)
+    by_bending = np.maximum(abs(change @ step), turning) / 2
     allowed = (
         by_bending * min(length / settings.SMOOTH_LENGTH, 1)
         + settings.HARMLESS_SHARE * steepness * length

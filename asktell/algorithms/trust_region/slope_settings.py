@@ -7,13 +7,16 @@ LONGEST_PAIR = 0.1
 # A pair below this share of the latest one is from an earlier descent's last digits, where rounding
 # in the values says nothing against the slopes.
 SHORTEST_PAIR_SHARE = 0.01
-# Derivatives are set aside while two of the latest four pairs disagree. One may span a jump.
-PAIRS = 4
+# Derivatives are set aside while two of the latest twelve pairs disagree. One may span a jump. With
+# fewer pairs, slightly wrong ones were trusted again too soon.
+PAIRS = 12
 DISAGREEMENTS = 2
 # A vector disagrees if more than this share of its elements do. A few of many may by chance.
 WRONG_ELEMENTS = 0.1
-# The trapezoid rule misses by under half of the step times the change of slope, if the slope does
-# not turn back. For a smooth response the miss shrinks with the step; below this length it must.
+# The trapezoid rule misses by under half of the step times the change of slope along it, if that
+# slope does not turn back. In case it does, the change across the step counts too: fully from the
+# first length, and in proportion below. Under the second, any smooth response misses by less still.
+TURNING_LENGTH = 0.05
 SMOOTH_LENGTH = 1e-3
 # A miss within this share of the step times the slope does no harm. Finite differences meet it.
 HARMLESS_SHARE = 1e-5
