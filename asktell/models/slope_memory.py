@@ -56,7 +56,7 @@ def _updated(hessian: Array, offsets: Array, values: Array, slopes: Array) -> Ar
 
 
 def _damped_update(hessian: Array, step: Array, change: Array) -> Array:
-    """The BFGS update, kept positive by the damping of Powell (1978)."""
+    """The BFGS update, kept positive by Powell's damping."""
     expected = hessian @ step
     old, new = step @ expected, step @ change
     if not old > 0:

@@ -73,7 +73,7 @@ LIMIT_REACH = 3
 MULTIPLIER_RIDGE = 1e-4
 # An input's curvature starts at no less than this share of the usual one. By trial.
 LEAST_START = 0.02
-# One update leaves at least this share of the curvature along its step, as in Powell (1978).
+# One update leaves at least this share of the curvature along its step, as is customary.
 DAMPING = 0.2
 # The trapezoid rule misses a cubic by a sixth of its curvature's change from an end to the middle.
 TRAPEZOID_FACTOR = 6

@@ -3,6 +3,7 @@ import logging
 import numpy as np
 import pytest
 
+import engineering
 from asktell import Categorical, Constraint, Integer, Optimizer, Real
 
 BOX = [(-2.0, 2.0)] * 4
@@ -116,3 +117,22 @@ def test_an_integer_that_is_told_only_zeros_is_searched_by_its_values():
         count, x = design = opt.ask()
         result = opt.tell(design, (count - 7) ** 2 + x**2, gradient=[0, 2 * x])
     assert result.x[0] == 7
+
+
+def test_a_stored_search_resumes_with_its_derivatives(tmp_path):
+    def designs(optimizers):
+        asked = []
+        for opt in optimizers:
+            asked.append(x := opt.ask())
+            values, slopes = with_slopes(valley, x)
+            opt.tell(x, values[0], values[1:], gradient=slopes[0], jacobian=slopes[1:])
+        return asked
+
+    reopened = (Optimizer(BOX, random_state=0, storage=tmp_path / "s.db") for _ in range(6))
+    assert designs(reopened) == designs([Optimizer(BOX, random_state=0, history=False)] * 6)
+
+
+def test_formulas_give_their_derivatives_unasked():
+    problem = engineering.get("welded-beam")
+    result = engineering.solve(problem, budget=10, random_state=0)
+    assert result.feasible and result.fun == pytest.approx(problem.best_known.fun, rel=1e-6)
