@@ -100,18 +100,20 @@ class PieceModels:
         np.maximum.at(ends[1], responses[limits], at_limit)
         return ends
 
-    def _keep_warps(self, scores: Array) -> None:
-        """Settle which columns are predicted under their warps. `scores` has an entry per piece."""
-        k = self._surrogate.warp.k[self._sharing.responses]
+    def _warped_pieces(self) -> tuple[Array, Array]:
+        """Which predictions are whole scores with a model of their own, and the column of each."""
         whole = self._spans[self.formulas[0]]
         is_alone = np.bincount(self.owners)[self.owners] == 1
         pieces = np.flatnonzero(is_alone & (self._order < whole.stop - whole.start))
         rows, columns = 1 + pieces, whole.start + self._order[pieces]
-        if self.objective in self._spans:
-            rows, columns = (
-                np.append(rows, 0),
-                np.append(columns, self._spans[self.objective].start),
-            )
+        if self.objective not in self._spans:
+            return rows, columns
+        return np.append(rows, 0), np.append(columns, self._spans[self.objective].start)
+
+    def _keep_warps(self, scores: Array) -> None:
+        """Settle which columns are predicted under their warps. `scores` has an entry per piece."""
+        k = self._surrogate.warp.k[self._sharing.responses]
+        rows, columns = self._warped_pieces()
         self.warp = Warp(scores, np.zeros(len(scores)))
         self.warp.k[rows] = k[columns] / self._sharing.factors[columns]
         k[columns] = 0

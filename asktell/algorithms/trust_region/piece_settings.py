@@ -26,7 +26,7 @@ PIECES_PER_VARIABLE = 8
 MOST_PIECES = 240
 # So few are all modelled, since screening them would save nothing and might miss one.
 FEW_PIECES = 16
-# They are chosen for regions of so many radii in turn, up to these shares of their number. The
+# Pieces are chosen for regions of so many radii in turn, up to these shares of their number. The
 # last allows for the error of the slopes. By trial.
 PIECE_REACHES = ((0.001, 0.2), (0.03, 0.45), (0.3, 0.7), (2, 0.9))
 # A piece that can rise above a chosen one by less than this share of its change is the same one.
