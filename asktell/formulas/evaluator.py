@@ -184,7 +184,10 @@ class Evaluator:
         return _REDUCTIONS[call.func](vector)
 
     def _joined(self, parts: Sequence[Any]) -> Array:
-        values = [_as_vector(self(part)) for part in parts]
+        values = [self(part) for part in parts]
+        if all(value.ndim == 1 and value.shape == values[0].shape for value in values):
+            return np.array(values)  # as for a vector variable
+        values = list(map(_as_vector, values))
         designs = max(value.shape[1] for value in values)
         return np.concatenate(
             [v if v.shape[1] == designs else v.repeat(designs, axis=1) for v in values]

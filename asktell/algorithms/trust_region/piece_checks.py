@@ -3,12 +3,12 @@
 Each test compares the errors at the nearest points, each left out in turn, by their geometric mean.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from asktell.algorithms.trust_region import piece_settings
-from asktell.algorithms.trust_region.piece_formulas import Input
+from asktell.algorithms.trust_region.piece_formulas import Narrower
 from asktell.algorithms.trust_region.piece_tape import Tape
 from asktell.core.protocol.graph import Node
 from asktell.models.regression import Regression
@@ -52,7 +52,7 @@ def are_rough(pieces: Array, regression: Regression) -> bool:
 def rough_formulas(
     formulas: Sequence[Node],
     tables: Sequence[Array],
-    inputs: Mapping[Node, Input],
+    narrower: Narrower,
     regression: Regression,
 ) -> list[bool]:
     """For each formula, whether its values, which are in `tables`, are better modelled directly.
@@ -62,14 +62,14 @@ def rough_formulas(
     """
     count, width = regression.offsets.shape
     tape, near = Tape(formulas), near_count(width)
-    values = tape.values(
-        {
-            node: _best_left_out(inputs[node].table, regression)
-            if inputs[node].known is None
-            else inputs[node].table[1 : 1 + near]
-            for node in tape.inputs
-        }
-    )
+    inputs = {node: each.table[1 : 1 + near] for node, each in narrower.knowns.items()}
+    for i, node in enumerate(each for each in tape.inputs if each in narrower.sources):
+        table = narrower.sources[node].table
+        errors = _best_left_out(table, regression) - table[1 : 1 + near]
+        # Errors that cancel here would not in models that each choose their own transforms.
+        signs = np.sign(np.cos(2 * i * np.arange(1, 1 + len(errors))))
+        inputs[node] = table[1 : 1 + near] + signs[:, None] * errors
+    values = tape.values(inputs)
     return [
         count > width and _is_worse(values[node], table, regression, abs(table[: 1 + near]).max())
         for node, table in zip(formulas, tables, strict=True)

@@ -1,12 +1,14 @@
 """Narrowing the problem's graph to the chosen pieces, down to the raw values that get a model."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import qr
 
 from asktell.algorithms.trust_region import piece_settings
+from asktell.algorithms.trust_region.piece_inputs import Known, Modelled
 from asktell.core.protocol.graph import KNOWN, LARGEST, SOURCE, Graph, Node
 from asktell.core.protocol.trace import Trace
 from asktell.models.settings import TINY
@@ -21,14 +23,6 @@ class Chosen(NamedTuple):
     node: Node | None  # None for a largest value that is modelled itself
     positions: Array
     table: Array  # their values, with a row per run
-
-
-class Input(NamedTuple):
-    """A node without arguments, in the narrowed graph."""
-
-    table: Array  # its values, with a row per run
-    known: int | None = None  # the `detail` of the problem's node, if it needs no model
-    positions: Array | slice = slice(None)  # among the elements of that
 
 
 class _Unlike(Exception):
@@ -48,19 +42,48 @@ class Narrower:
 
     def __init__(self, traces: Sequence[Trace], inner: Mapping[Node, list[Chosen]]) -> None:
         self.graph, self._traces, self._inner = Graph(), traces, inner
-        self.inputs: dict[Node, Input] = {}
+        self.sources: dict[Node, Modelled] = {}
+        self.knowns: dict[Node, Known] = {}
         self._found: dict[tuple[Node, bytes | None], Node] = {}
 
-    def modelled(self, table: Array) -> Node:
-        """Values that get models of their own, from a column for each."""
-        return self._input(SOURCE, Input(table))
-
-    def _input(self, kind: str, content: Input) -> Node:
-        if not np.isfinite(content.table).all():
+    def modelled(self, *columns: Modelled) -> Node:
+        if not all(np.isfinite(each.table).all() for each in columns):
             raise _Unlike
-        node = self.graph(kind, detail=len(self.inputs))
-        self.inputs[node] = content
+        node = self.graph(SOURCE, detail=len(self.sources))
+        self.sources[node] = Modelled.side_by_side(columns)
         return node
+
+    def whole(self, pieces: Chosen) -> Modelled:
+        """The pieces without a formula. If they are a source's elements, they share its models."""
+        if pieces.node and pieces.node.is_plain:
+            with suppress(_Unlike):
+                return self._plain(pieces.node, pieces.positions)._replace(table=pieces.table)
+        return Modelled.whole(pieces.table)
+
+    def _plain(self, node: Node, positions: Array) -> Modelled:
+        """Those of a plain node, but with its source's values as their table."""
+        factors = np.ones(len(positions))
+        while True:
+            positions = positions * (self._traces[0].length(node) > 1)
+            if node.kind == SOURCE:
+                raw = self._table(node, positions)
+                return Modelled(
+                    raw, raw, factors, np.array([0 * positions + node.detail, positions])
+                )
+            if node.kind == "select":
+                node, positions = node.arguments[0], self._selected(node)[positions]
+                continue
+            for constant in (each for each in node.arguments if each.is_constant):
+                if node.kind == "multiply":
+                    factors = factors * constant.detail[positions * (len(constant.detail) > 1)]
+            factors = -factors if node.kind == "negative" else factors
+            (node,) = (each for each in node.arguments if not each.is_constant)
+
+    def _selected(self, node: Node) -> Array:
+        """The positions that a selection takes, if they are the same in every run."""
+        if np.ptp(tests := self._table(node.arguments[1]), axis=0).any():
+            raise _Unlike
+        return np.flatnonzero(tests[0] == 1)
 
     def formula(self, pieces: Chosen) -> Node | None:
         """The pieces as a formula of what is modelled; None if they are as well modelled whole."""
@@ -72,9 +95,9 @@ class Narrower:
             return None
         return None if node.kind == SOURCE else node
 
-    def largest(self, formulas: list[Node], tables: list[Array], is_marked: bool) -> Node:
-        """Of these formulas, and of the columns of these tables."""
-        nodes = [*formulas, self.modelled(np.hstack(tables))] if tables else formulas
+    def largest(self, formulas: list[Node], others: list[Chosen], is_marked: bool) -> Node:
+        """Of these formulas, and of pieces that have none."""
+        nodes = [*formulas, self.modelled(*map(self.whole, others))] if others else formulas
         return self.graph(LARGEST, *nodes, detail=is_marked or None)
 
     def _narrowed(self, node: Node, positions: Array | None) -> Node:
@@ -88,7 +111,7 @@ class Narrower:
             except _Unlike:
                 if not is_number:
                     raise
-                self._found[key] = self.modelled(self._table(node))
+                self._found[key] = self.modelled(Modelled.whole(self._table(node)))
         return self._found[key]
 
     def _new(self, node: Node, positions: Array | None) -> Node:
@@ -96,7 +119,9 @@ class Narrower:
         if node.is_constant:
             return self.graph.constant(node.detail[at])
         if kind == KNOWN:
-            return self._input(KNOWN, Input(self._table(node, at), node.detail, at))
+            known = self.graph(KNOWN, detail=len(self.knowns))
+            self.knowns[known] = Known(self._table(node, at), node.detail, at)
+            return known
         if kind == SOURCE:
             return self._of_source(node, positions)
         if kind == LARGEST:
@@ -104,9 +129,7 @@ class Narrower:
         if kind in SQUARES:
             return self._of_squares(node)
         if kind == "select":
-            if np.ptp(tests := self._table(arguments[1]), axis=0).any():
-                raise _Unlike
-            return self._narrowed(arguments[0], np.flatnonzero(tests[0] == 1)[at])
+            return self._narrowed(arguments[0], self._selected(node)[at])
         if kind == "join" and positions is not None:
             return self._of_join(node, positions)
         narrowed = [self._narrowed(argument, positions) for argument in arguments]
@@ -125,25 +148,27 @@ class Narrower:
 
     def _of_source(self, node: Node, positions: Array | None) -> Node:
         """Many elements are a blend of a few shapes, whose shares get the models."""
-        count = self._traces[0].length(node) if positions is None else len(positions)
-        if count > piece_settings.MOST_BLENDED:
+        positions = np.arange(self._traces[0].length(node)) if positions is None else positions
+        if len(positions) > piece_settings.MOST_BLENDED:
             raise _Unlike
-        table, graph = self._table(node, _index(positions)), self.graph
-        if count <= piece_settings.MOST_PLAIN_ELEMENTS or not np.isfinite(table).all():
-            return self.modelled(table)
+        elements, graph = self._plain(node, positions), self.graph
+        table = elements.table
+        if len(positions) <= piece_settings.MOST_PLAIN_ELEMENTS or not np.isfinite(table).all():
+            return self.modelled(elements)
         changes = table - table[0]
         if not len(shapes := _directions(changes[1:])):
             return graph.constant(table[0])
-        blend = graph("blend", self.modelled(changes @ shapes.T), graph.constant(shapes))
+        shares = self.modelled(Modelled.whole(changes @ shapes.T))
+        blend = graph("blend", shares, graph.constant(shapes))
         return graph("add", blend, graph.constant(table[0]))
 
     def _of_largest(self, node: Node) -> Node:
         if node not in self._inner:
             raise _Unlike
-        pairs = [(self.formula(each), each.table) for each in self._inner[node]]
+        pairs = [(self.formula(each), each) for each in self._inner[node]]
         formulas = [formula for formula, _ in pairs if formula]
-        tables = [table for formula, table in pairs if not formula]
-        return self.largest(formulas, tables, bool(node.detail))
+        others = [pieces for formula, pieces in pairs if not formula]
+        return self.largest(formulas, others, bool(node.detail))
 
     def _of_squares(self, node: Node) -> Node:
         (residuals,), graph = node.arguments, self.graph
@@ -152,9 +177,10 @@ class Narrower:
             runs = self._runs(residuals)
             if any(trace.leader(residuals) < 0 for trace in self._traces):
                 raise _Unlike
-            narrowed = self.modelled(compressed(runs))
+            narrowed = self.modelled(Modelled.whole(compressed(runs)))
         elif residuals.is_plain:
-            narrowed = self.modelled(self._table(residuals))
+            pieces = Chosen(residuals, np.arange(count), self._table(residuals))
+            narrowed = self.modelled(self.whole(pieces))
         else:
             narrowed = self._narrowed(residuals, None)
         total = graph("squares", narrowed)

@@ -1,15 +1,15 @@
 """Models of what the working set takes from the runs, and the scores that follow from them."""
 
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
 
 import numpy as np
 
-from asktell.algorithms.trust_region import piece_settings, settings
+from asktell.algorithms.trust_region import settings
+from asktell.algorithms.trust_region.piece_inputs import Modelled, sharing
 from asktell.algorithms.trust_region.piece_tape import Linearised, StandIn, Tape
 from asktell.algorithms.trust_region.subproblem import Inequalities, inequalities_of
 from asktell.algorithms.trust_region.working_set import WorkingSet, working_set
-from asktell.core.protocol.graph import SOURCE, Node
+from asktell.core.protocol.graph import Node
 from asktell.core.protocol.scored import Scored
 from asktell.core.protocol.task import Task
 from asktell.models.scaling import Frame
@@ -18,28 +18,7 @@ from asktell.models.surrogate import Fit
 from asktell.models.warp import Warp
 from asktell.support.arrays import Array
 
-Known = Callable[[Array], Mapping[int, Array]]  # as `Splitter.known`
-
-
-class _Sharing(NamedTuple):
-    """Columns that differ only by a shift and a factor share one model, which is a *response*."""
-
-    columns: Array  # one for each response
-    responses: Array  # for each column
-    factors: Array  # for each column: its change over that of its response
-
-
-def _sharing(table: Array) -> _Sharing:
-    """Two models of one output, as for both sides of a limit, would contradict each other."""
-    changes = table[1:] - table[0]
-    weights = np.cos(np.arange(len(changes)))  # any will do that have no pattern
-    sizes = np.copysign(abs(changes).max(axis=0), weights @ changes)
-    sizes[sizes == 0] = 1
-    order = (weights @ (changes / sizes)).argsort(kind="stable")
-    gaps = abs(np.diff((changes / sizes)[:, order], axis=1, prepend=np.inf)).max(axis=0)
-    is_new = gaps > piece_settings.SAME_RESPONSE
-    columns, responses = order[is_new], (is_new.cumsum() - 1)[order.argsort()]
-    return _Sharing(columns, responses, sizes / sizes[columns][responses])
+KnownValues = Callable[[Array], Mapping[int, Array]]  # as `Splitter.known`
 
 
 class PieceModels:
@@ -63,7 +42,7 @@ class PieceModels:
         successes: Scored,
         columns: list[int],
         pieces: WorkingSet,
-        known: Known,
+        known: KnownValues,
         fit: Fit,
     ) -> None:
         self.frame, self.centre, self.columns = frame, successes.x[0], columns
@@ -74,16 +53,18 @@ class PieceModels:
         )
         self._order, self._known = pieces.order, known
         self.tape = Tape([pieces.objective, *pieces.formulas])
-        self._knowns = {n: pieces.inputs[n] for n in self.tape.inputs if n.kind != SOURCE}
-        tables = {n: pieces.inputs[n].table for n in self.tape.inputs if n.kind == SOURCE}
-        ends = np.cumsum([0, *(table.shape[1] for table in tables.values())])
-        self._spans = {node: slice(*ends[i : i + 2]) for i, node in enumerate(tables)}
-        table = np.hstack(list(tables.values()))
-        self._own, self._sharing = table[0], _sharing(table)
-        self._surrogate = fit(table[:, self._sharing.columns], self._reached())
+        self._knowns = {n: pieces.knowns[n] for n in self.tape.inputs if n in pieces.knowns}
+        sources = {n: pieces.sources[n] for n in self.tape.inputs if n in pieces.sources}
+        ends = np.cumsum([0, *(each.table.shape[1] for each in sources.values())])
+        self._spans = {node: slice(*ends[i : i + 2]) for i, node in enumerate(sources)}
+        modelled = Modelled.side_by_side(list(sources.values()))
+        self._own, self._sharing = modelled.table[0], sharing(modelled)
+        self._surrogate = fit(self._sharing.table, self._reached())
         self._keep_warps(np.append(successes.f[0], successes.g[0, columns][self.owners]))
 
-        at_centre = self.tape.values({n: pieces.inputs[n].table[0] for n in self.tape.inputs})
+        at_centre = self.tape.values(
+            {n: each.table[0] for n, each in (sources | self._knowns).items()}
+        )
         limits = np.concatenate([at_centre[node] for node in self.formulas])[self._order]
         self._origins = np.append(at_centre[self.objective], limits[self.owners])
         count, room = len(self.owners), inequalities_of(pieces.limits, [])[1].room
@@ -93,9 +74,9 @@ class PieceModels:
 
     def _reached(self) -> Array:
         """The least and the largest value at which each response's warp must be defined."""
-        columns, responses, factors = self._sharing
-        ends, limits = np.tile(self._own[columns], (2, 1)), self._spans[self.formulas[0]]
-        at_limit = ends[0, responses[limits]] - self._own[limits] / factors[limits]
+        table, responses, factors = self._sharing
+        ends, limits = np.tile(table[0], (2, 1)), self._spans[self.formulas[0]]
+        at_limit = ends[0, responses[limits]] - _over(self._own[limits], factors[limits])
         np.minimum.at(ends[0], responses[limits], at_limit)
         np.maximum.at(ends[1], responses[limits], at_limit)
         return ends
@@ -115,7 +96,7 @@ class PieceModels:
         k = self._surrogate.warp.k[self._sharing.responses]
         rows, columns = self._warped_pieces()
         self.warp = Warp(scores, np.zeros(len(scores)))
-        self.warp.k[rows] = k[columns] / self._sharing.factors[columns]
+        self.warp.k[rows] = _over(k[columns], self._sharing.factors[columns])
         k[columns] = 0
         self._undone, self._divisors = k, np.where(k == 0, 1, k)
 
@@ -133,11 +114,7 @@ class PieceModels:
     def _known_at(self, places: Array) -> dict[Node, Array]:
         """The inputs that need no model, with a row per place."""
         found = self._known(self.frame.designs(places)) if self._knowns else {}
-        return {
-            node: found[each.known][:, each.positions]
-            for node, each in self._knowns.items()
-            if each.known is not None
-        }
+        return {node: found[each.node][:, each.positions] for node, each in self._knowns.items()}
 
     def linearised(
         self, place: Array, stand_ins: Mapping[Node, StandIn] | None = None, further: int = 0
@@ -199,6 +176,11 @@ class PieceModels:
         """The objective and each limit, as warped changes."""
         values = self(place)[0]
         return np.append(values[0], self.largest(values[1:]))
+
+
+def _over(values: Array, factors: Array) -> Array:
+    """Zero where a formula gives an output no weight."""
+    return np.divide(values, factors, out=np.zeros(len(values)), where=factors != 0)
 
 
 def defined(values: Array, slopes: Array) -> tuple[Array, Array]:

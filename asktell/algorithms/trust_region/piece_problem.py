@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import least_squares
 
-from asktell.algorithms.trust_region import piece_settings, settings
+from asktell.algorithms.trust_region import interior_settings, piece_settings, settings
 from asktell.algorithms.trust_region.box import Box
+from asktell.algorithms.trust_region.interior import InteriorBox
 from asktell.algorithms.trust_region.piece_bounds import Bounds, usual_slopes
 from asktell.algorithms.trust_region.piece_models import PieceModels, defined
 from asktell.algorithms.trust_region.piece_tape import Tape, squares_in
@@ -51,6 +52,14 @@ class PieceProblem(Subproblem):
         count = len(self._owners)
         return np.append(self._models.largest(excess[:count]), excess[count:])
 
+    @property
+    def _box_type(self) -> type[Box]:
+        return InteriorBox if (self._most_margin > interior_settings.LEAST_ROOM).all() else Box
+
+    def _box(self, start: Array, low: Array, high: Array) -> Box:
+        count = len(self._owners)
+        return self._box_type(self.evaluate, count, self._ordered, self.radius, start, low, high)
+
     def _under(self, bounds: Bounds) -> _Widened:
         """The problem with bounds in the place of kinks. Each branch is one more wall."""
 
@@ -73,7 +82,7 @@ class PieceProblem(Subproblem):
     ) -> Box:
         """A box with further variables, which start at zero and go from `least` to `most`."""
         count, radius = len(start), self.radius
-        return Box(
+        return self._box_type(
             lambda both: evaluate(both[:count], both[count:] / radius),
             len(self._owners),
             np.append(self._ordered, np.ones(len(least), bool)),
@@ -84,8 +93,17 @@ class PieceProblem(Subproblem):
         )
 
     def _smoothed(self, bounds: Bounds, start: Array, low: Array, high: Array) -> Box:
+        # SLSQP begins as if the objective curved by 1, but a bound does not curve at all. With this
+        # slope its first steps reach across the cube.
+        smooth, steepness = self._under(bounds), np.sqrt((high > low).sum())
+
+        def steeper(place: Array, further: Array) -> tuple[Array, Array]:
+            values, gradients = smooth(place, further)
+            values[0], gradients[0] = steepness * values[0], steepness * gradients[0]
+            return values, gradients
+
         reach = np.full(bounds.count, piece_settings.BOUND_REACH)
-        return self._widened(self._under(bounds), start, low, high, -reach, reach)
+        return self._widened(steeper, start, low, high, -reach, reach)
 
     def mend(self, start: Array, low: Array, high: Array) -> Array:
         if not (self._kinks_of_limits and (high > low).any()):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from asktell.algorithms.trust_region import settings
-from asktell.algorithms.trust_region.piece_models import Known, PieceModels
+from asktell.algorithms.trust_region.piece_models import KnownValues, PieceModels
 from asktell.algorithms.trust_region.piece_tape import side_by_side
 from asktell.algorithms.trust_region.working_set import WorkingSet, working_set
 from asktell.core.protocol.scored import Scored
@@ -24,7 +24,12 @@ class BulkPieces(PieceModels):
     _surrogate: BulkSurrogate
 
     def __init__(
-        self, frame: Frame, successes: Scored, columns: list[int], pieces: WorkingSet, known: Known
+        self,
+        frame: Frame,
+        successes: Scored,
+        columns: list[int],
+        pieces: WorkingSet,
+        known: KnownValues,
     ) -> None:
         successes = successes[: len(pieces.limits)]
         frame, (centre, *others) = frame.knowing(successes.x), successes.x

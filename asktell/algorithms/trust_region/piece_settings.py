@@ -51,8 +51,6 @@ PIECE_ROUNDING = 1e-10
 PIECE_CHOICES = 4
 # A formula must give the told numbers within this share of the largest.
 AGREEMENT = 1e-9
-# Values whose changes are in proportion, to within this share of the largest, share a model.
-SAME_RESPONSE = 1e-9
 # The formulas of one step may hold so many operations, each of which takes about 10 microseconds
 # at each place that is tried, and need so many models. Any further pieces are modelled whole.
 MOST_OPERATIONS = 200

@@ -12,7 +12,8 @@ from asktell.algorithms.trust_region.piece_checks import (
     near_count,
     rough_formulas,
 )
-from asktell.algorithms.trust_region.piece_formulas import SQUARES, Chosen, Input, Narrower
+from asktell.algorithms.trust_region.piece_formulas import SQUARES, Chosen, Narrower
+from asktell.algorithms.trust_region.piece_inputs import Known, Modelled
 from asktell.algorithms.trust_region.screening import (
     Candidates,
     candidates_of,
@@ -32,7 +33,7 @@ from asktell.support.arrays import Array
 
 
 class WorkingSet(NamedTuple):
-    """The objective and the limits' pieces, as formulas of `inputs`.
+    """The objective and the limits' pieces, as formulas of `sources` and `knowns`.
 
     Tables have a row for the centre and for each of the nearest successes.
     """
@@ -42,7 +43,8 @@ class WorkingSet(NamedTuple):
     order: Array  # of their elements: each modelled column's largest piece, and then the others
     limits: Array  # the table of those, in that order
     owners: Array  # for each of those, the position of its column among the modelled ones
-    inputs: Mapping[Node, Input]
+    sources: Mapping[Node, Modelled]
+    knowns: Mapping[Node, Known]
 
 
 class _Part(NamedTuple):
@@ -202,7 +204,7 @@ def _formulas(
         if (formula := narrower.formula(each)) is None:
             continue
         more = {
-            node: narrower.inputs[node].table.shape[1] if node.kind == SOURCE else 0
+            node: narrower.sources[node].table.shape[1] if node.kind == SOURCE else 0
             for node in in_order([formula])
             if not node.is_constant
         }
@@ -213,7 +215,7 @@ def _formulas(
         ):
             formulas[i], used = formula, both
     tables = [pieces[i].table for i in formulas]
-    rough = rough_formulas(list(formulas.values()), tables, narrower.inputs, regression)
+    rough = rough_formulas(list(formulas.values()), tables, narrower, regression)
     sound = {
         i: node for (i, node), is_rough in zip(formulas.items(), rough, strict=True) if not is_rough
     }
@@ -234,11 +236,11 @@ def _assembled(
 
     terms = len(by_score[0])
     own = [formula for formula in formulas[:terms] if formula]
-    whole = [listed[i][1].table for i in range(terms) if not formulas[i]]
+    whole = [listed[i][1] for i in range(terms) if not formulas[i]]
     if sum(widths[:terms]) > 1:
         objective = narrower.largest(own, whole, is_marked=True)
     else:
-        objective = own[0] if own else narrower.modelled(whole[0])
+        objective = own[0] if own else narrower.modelled(narrower.whole(whole[0]))
 
     rest = sorted(range(terms, len(listed)), key=lambda i: formulas[i] is not None)
     table = np.hstack([listed[0][1].table[:, :0], *(listed[i][1].table for i in rest)])
@@ -246,6 +248,15 @@ def _assembled(
     order = np.lexsort((-table[0], owners))
     is_lesser = np.diff(owners[order], prepend=-1) == 0
     order = order[is_lesser.argsort(kind="stable")]
-    direct = narrower.modelled(table[:, : sum(widths[i] for i in rest if not formulas[i])])
+    columns = [narrower.whole(listed[i][1]) for i in rest if not formulas[i]]
+    direct = narrower.modelled(Modelled.whole(table[:, :0]), *columns)
     of_limits = [direct, *(formula for formula in formulas[terms:] if formula)]
-    return WorkingSet(objective, of_limits, order, table[:, order], owners[order], narrower.inputs)
+    return WorkingSet(
+        objective,
+        of_limits,
+        order,
+        table[:, order],
+        owners[order],
+        narrower.sources,
+        narrower.knowns,
+    )

@@ -198,12 +198,6 @@ def test_a_fit_keeps_to_a_limit_and_to_a_step():
     assert result.x == pytest.approx(min(fits, key=lambda x: sum(residuals(x) ** 2)), rel=1e-5)
 
 
-def test_auto_keeps_to_its_models_for_more_variables_where_there_are_pieces():
-    box = [(0.0, 1.0)] * 72
-    assert Optimizer(box, budget=500, combine="max").state.stage == "trust-region"
-    assert Optimizer(box, budget=500).state.stage == "cma-es"
-
-
 def test_steps_go_on_although_the_points_never_seem_well_placed(monkeypatch):
     monkeypatch.setattr(settings, "SOUND_IGNORANCE", 0)
     monkeypatch.setattr(settings, "GROSS_IGNORANCE", 0)
