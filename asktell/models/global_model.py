@@ -144,7 +144,7 @@ def _inputs(frame: Frame, places: Array, is_plain: bool = False) -> Array:
 
 
 def _trend_terms(inputs: Array) -> Array:
-    scaled = inputs / settings.PLACE_SPREAD
+    scaled = np.clip(inputs / settings.PLACE_SPREAD, -settings.TREND_REACH, settings.TREND_REACH)
     return np.hstack([scaled, (scaled * scaled - 1) / 2]) / np.sqrt(inputs.shape[1])
 
 

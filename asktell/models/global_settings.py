@@ -11,6 +11,9 @@ GLOBAL_NUGGETS = (1e-4, 0.2)
 MEAN_WEIGHT = 10.0
 # The deviation of a place that is drawn evenly from a unit range, the root of 1/12.
 PLACE_SPREAD = 0.29
+# The trend goes on for so many of those. A range of dozens of decades has far more, whose squares
+# would drown the nugget in rounding.
+TREND_REACH = 10
 # A Matern kernel of smoothness 5/2 is (1 + s + s^2 / 3) exp(-s), where s is the root of 5 times
 # the distance in lengths.
 MATERN_RATE = 5**0.5

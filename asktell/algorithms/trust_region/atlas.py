@@ -32,6 +32,7 @@ class Crossing(State):
     place: Array
     result: Scored | None = None
     doubted: Array | None = None  # on a second try: the scores that did not fall on the first
+    is_astray: bool = False  # a grid or a rule has moved it off the way
 
     def is_at(self, place: Array) -> bool:
         step = np.linalg.norm(self.place - self.point.x[0])
@@ -50,7 +51,11 @@ class Crossing(State):
         rises = np.append(between.f > np.maximum(point.f, minimum.f), is_barred)
         drop, fall = point.f[0] - minimum.f[0], point.f[0] - between.f[0]
         doubted = rises.copy()
-        doubted[0] |= drop > 0 and fall < settings.STEADY_FALL * drop
+        doubted[0] |= drop >= 0 and fall <= settings.STEADY_FALL * drop
+        # On the way back within the limits, the objective may well have to rise.
+        before, after = (np.maximum(each.g, 0) / limit_spreads for each in (point, between))
+        if before.sum() - after.sum() > settings.MENDED_SPREADS:
+            rises[0] = doubted[0] = False
         if self.doubted is None:
             return rises, doubted
         return rises & self.doubted, doubted & self.doubted
@@ -174,7 +179,8 @@ def _best_row(results: Scored) -> int:
 def spreads(values: Array) -> Array:
     """A typical deviation of each column, which a few wild values do not change."""
     deviations = abs(values - np.median(values, axis=0))
-    typical, largest = np.median(deviations, axis=0), deviations.max(axis=0)
+    typical = np.quantile(deviations, settings.SPREAD_QUANTILE, axis=0, method="higher")
+    largest = deviations.max(axis=0)
     return np.where(typical > 0, typical, np.where(largest > 0, largest, 1))
 
 

@@ -43,6 +43,9 @@ ATLAS_SIZE = 200
 ATLAS_KEPT = 160
 # The latest so many minima are remembered, which bounds the size of the state.
 MINIMA_KEPT = 50
+# A response's spread is this quantile of its deviations. The median would often be nothing, since
+# most of a descent's points lie on the active limits.
+SPREAD_QUANTILE = 0.8
 # As a start, the worst point must be e to this power times as isolated as the best. By trial.
 RANK_WEIGHT = 3.0
 # Isolation counts up to this, times the root of D. Beyond it a point is merely in a corner.
@@ -72,11 +75,15 @@ CROSSING_SHARE = 0.3
 FAR_CROSSING = 0.25
 # Its design may come back rounded, by this share of that step.
 CROSSING_SLACK = 0.1
+# Rounded by more than this share, it may break a limit that the straight way follows. By trial.
+ASTRAY = 0.05
 # One proposal tries so many points for a crossing that the rule and the grids allow.
 CROSSINGS_TRIED = 10
 # A limit forms a ridge if it rises by this many of its spreads. Most real limits bulge a little,
 # with no second minimum behind them. By trial.
-RIDGE_HEIGHT = 0.2
+RIDGE_HEIGHT = 0.15
+# A crossing that cuts the violations by this many spreads is excused for its objective. By trial.
+MENDED_SPREADS = 0.05
 # A convex objective falls over a crossing by at least 0.3 of the whole drop. One that falls by less
 # than this is a plateau. By trial.
 STEADY_FALL = 0.12
@@ -109,9 +116,11 @@ WIDEST_BASIN = 0.3
 
 # A gain below this share of the objective is polish, and no sign of a better minimum.
 REAL_GAIN = 1e-4
-# There is taken to be one basin after so many steady crossings at least, once the search has lasted
-# this many times as long as it took to find the best. So the check costs in step with the descent.
+# There is taken to be one basin after two steady crossings, or one for every five runs that it took
+# to find the best, once the search has lasted 2.4 times those runs. So the check costs in step with
+# the descent. By trial.
 FEWEST_SLOPES = 2
+SLOPES_PER_RUN = 0.2
 CHECKED_BY = 2.4
 # After a long descent, this many times D + 1 are enough.
 SLOPES_PER_VARIABLE = 2

@@ -44,7 +44,8 @@ class Scout:
             return None
         model = GlobalModel(self._frame, successes.x, values[:, is_used])
         # A limit that no run has met is asked only to be nearer to that than ever.
-        levels = np.append(self._best.f, np.maximum(values[:, 1:].min(axis=0), 0))
+        levels = values.min(axis=0).clip(min=0)
+        levels[0] = np.clip(self._best.f[0], values[:, 0].min(), values[:, 0].max())
         levels = model.standardised(levels[is_used])
         if is_used[0]:
             levels[0] -= np.exp(self._task.rng.uniform(*np.log(settings.SCOUT_MARGINS)))

@@ -36,9 +36,10 @@ def review(task: Task, state: TrustState) -> None:
 def _verdict(tally: Tally, dimension: int, seen: int) -> Verdict | None:
     if tally.level is None:
         return None
-    if not tally.is_rugged and tally.slopes >= settings.FEWEST_SLOPES:
-        is_thorough = tally.slopes >= settings.SLOPES_PER_VARIABLE * (dimension + 1)
-        if is_thorough or seen >= settings.CHECKED_BY * tally.gained_at:
+    if not tally.is_rugged and tally.slopes > tally.doubts:
+        fewest = max(settings.FEWEST_SLOPES, settings.SLOPES_PER_RUN * tally.gained_at)
+        is_due = tally.slopes >= fewest and seen >= settings.CHECKED_BY * tally.gained_at
+        if is_due or tally.slopes >= settings.SLOPES_PER_VARIABLE * (dimension + 1):
             return Verdict.ONE_BASIN
     is_unlikely = chance_of_better(tally.descents_since, tally.minima) < settings.SLIM_CHANCE
     return Verdict.NO_BETTER_BASIN if is_unlikely else None

@@ -13,6 +13,7 @@ from asktell.algorithms.trust_region.sampling import Sampler
 from asktell.algorithms.trust_region.scouting import Scout
 from asktell.algorithms.trust_region.settling import review
 from asktell.algorithms.trust_region.state import Flight, TrustState
+from asktell.core.protocol.scored import Scored
 from asktell.core.protocol.task import Task
 from asktell.models.global_model import distances_between
 from asktell.models.scaling import Frame
@@ -50,7 +51,7 @@ class Surveyor:
             return None
         self._survey.proposals += 1
         atlas.scouted += 1
-        is_crossings_turn = not self._survey.proposals % 2 and (is_ripe or atlas.tally.is_checking)
+        is_crossings_turn = self._survey.proposals % 2 and (is_ripe or atlas.tally.is_checking)
         place = self._crossing(rows) if is_crossings_turn else None
         if place is None:
             scout = Scout(self._task, self._frame, self._sampler, state)
@@ -111,10 +112,10 @@ class Surveyor:
                 atlas.marks[row] = Mark.DRAINS if self._keeps_choices else Mark.APART
                 continue
             minimum = self._minima[[int(np.where(is_alike, self._gaps[row], np.inf).argmin())]]
-            place = self._frame.snapped(point.x + settings.CROSSING_SHARE * (minimum.x - point.x))
-            if len(place := self._sampler.first_available(place, 1)):
-                atlas.crossings.append(Crossing(point, minimum, place[0]))
-                return place[0]
+            wanted = point.x + settings.CROSSING_SHARE * (minimum.x - point.x)
+            if crossing := self._crossing_at(wanted, point, minimum):
+                atlas.crossings.append(crossing)
+                return crossing.place
             atlas.marks[row] = Mark.DRAINS
         return None
 
@@ -134,7 +135,8 @@ class Surveyor:
                 atlas.mark(crossing.point.x[0], Mark.DRAINS)  # a crash says nothing of the ground
                 continue
             rises, doubted = crossing.judged(spreads(atlas.successes.g))
-            if doubted.any() and crossing.doubted is None and atlas.tally.is_checking:
+            may_retry = crossing.doubted is None and not crossing.is_astray
+            if doubted.any() and may_retry and atlas.tally.is_checking:
                 if retry is not None:  # it waits for the next proposal
                     atlas.crossings.append(crossing)
                     continue
@@ -147,19 +149,29 @@ class Surveyor:
         """The same in plain values, in which a sum is convex as a product is in logarithms."""
         frame, point, minimum = self._frame, crossing.point, crossing.minimum
         start, end = frame.designs(point.x), frame.designs(minimum.x)
-        place = frame.places_of_designs(start + settings.CROSSING_SHARE * (end - start))
-        place = self._sampler.first_available(frame.snapped(place), 1)
-        if not len(place) or crossing.is_at(place[0]):
+        wanted = frame.places_of_designs(start + settings.CROSSING_SHARE * (end - start))
+        second = self._crossing_at(wanted, point, minimum)
+        if second is None or crossing.is_at(second.place):
             return None
-        self._atlas.crossings.append(Crossing(point, minimum, place[0], doubted=doubted))
-        return place[0]
+        second.doubted = doubted
+        self._atlas.crossings.append(second)
+        return second.place
+
+    def _crossing_at(self, wanted: Array, point: Scored, minimum: Scored) -> Crossing | None:
+        places = self._sampler.first_available(self._frame.snapped(wanted), 1)
+        if not len(places):
+            return None
+        moved, step = np.linalg.norm(places - wanted), np.linalg.norm(wanted - point.x)
+        return Crossing(point, minimum, places[0], is_astray=bool(moved > settings.ASTRAY * step))
 
     def _note(self, crossing: Crossing, is_ridge: bool, is_doubtful: bool) -> None:
         assert crossing.result
         atlas, start = self._atlas, crossing.point.x[0]
         atlas.mark(start, Mark.APART if is_ridge else Mark.DRAINS)
         atlas.mark(crossing.result.x[0], Mark.DRAINS)
-        if is_doubtful:
+        if is_doubtful and crossing.is_astray:
+            atlas.tally.doubts += 1
+        elif is_doubtful:
             atlas.tally.is_rugged = True
         elif np.linalg.norm(start - crossing.minimum.x[0]) >= settings.FAR_CROSSING:
             atlas.tally.slopes += 1

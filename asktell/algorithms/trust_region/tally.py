@@ -18,7 +18,8 @@ class Tally(State):
     descents_since: int = 0  # of those, the ones that ended after that gain
     minima: int = 0  # the different ends among them all
     slopes: int = 0  # crossings since that gain that found the ground falling steadily
-    is_rugged: bool = False  # a crossing found otherwise, or there is a second minimum
+    doubts: int = 0  # those that found otherwise, but perhaps only for being rounded to a grid
+    is_rugged: bool = False  # another crossing found otherwise, or there is a second minimum
     has_settled: bool = False
 
     def note_success(self, result: Scored, seen: int, objectives: Array) -> None:
@@ -31,7 +32,8 @@ class Tally(State):
         least_gain = settings.REAL_GAIN * min(max(abs(f), settings.REAL_GAIN * spread), spread)
         if self.level is None or self.level - f > least_gain:
             self.level, self.gained_at = f, seen
-            self.descents_since, self.slopes, self.has_settled = 0, 0, False
+            self.descents_since = self.slopes = self.doubts = 0
+            self.has_settled = False
 
     def note_descent(self, is_new: bool) -> None:
         self.descents += 1

@@ -122,6 +122,12 @@ def test_what_a_crossing_shows(between, rises, doubted):
     assert [each.tolist() for each in crossing.judged(np.ones(1))] == [rises, doubted]
 
 
+def test_the_objective_may_rise_on_the_way_back_within_the_limits():
+    between = row([0.3], 11, 1)
+    crossing = Crossing(row([0], 10, 2), row([1], 0, 0), between.x[0], between)
+    assert not np.any(crossing.judged(np.ones(1)))
+
+
 def test_several_workers_scout_in_several_places():
     opt = surveying(two_wells)
     assert pdist(opt.ask(6)).min() > 0.3
