@@ -224,7 +224,7 @@ class Portfolio(Algorithm[PortfolioState, PortfolioOptions]):
         if state.size:
             wanted, generations = settings.GROWTH * state.size, settings.LATER_GENERATIONS
         else:
-            has_minima = isinstance(state.inner, TrustState) and state.inner.fruitless
+            has_minima = isinstance(state.inner, TrustState) and state.inner.atlas.tally.descents
             growth = settings.FIRST_GROWTH_WITH_MINIMA if has_minima else settings.FIRST_GROWTH
             wanted = growth * usual
             generations = settings.FIRST_GENERATIONS_PER_VARIABLE * self.task.dimension

@@ -143,6 +143,8 @@ class Atlas(State):
         was_scouted = self.survey is not None and known is None
         if self.origin is not None or was_scouted or not self.tally.descents:
             self.tally.note_descent(is_new=known is None)
+        # A descent that has stalled may be short of its minimum, which only another would show.
+        self.tally.is_rugged |= reason is Ending.NO_PROGRESS
         self.survey = self.origin = None
 
     def is_returning(self, place: Array) -> bool:

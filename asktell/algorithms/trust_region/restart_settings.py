@@ -16,7 +16,7 @@ DRAWS_TO_FILTER = 300
 CHECKED_AT_A_TIME = 20
 # A place is likely to run if a success is within this share of its distance from any failure. Until
 # then it is drawn towards the success by this factor, but to no less than a hundredth. By trial.
-SAFE_SHARE = 0.5
+SAFE_SHARE = 0.4
 RETREAT_FACTOR = 0.7
 MOST_RETREATS = 12
 
@@ -59,12 +59,10 @@ FARTHEST_RETURN = 0.15
 
 # A survey lasts at least this share of a usual descent, so that there are starts to choose from,
 # but that need be no more than so many times D + 1 runs. By trial.
-SHORT_SURVEY = 0.4
-SHORT_SURVEY_CAP = 2
+SHORTEST_SURVEY = (0.4, 2)
 # If it finds no point apart from the known minima, it ends after these. They leave time for the
 # check of a single basin.
-LONG_SURVEY = 1.5
-LONG_SURVEY_CAP = 5
+LONGEST_SURVEY = (1.5, 5)
 # No scout or start lies nearer than this to a known minimum, where the descent has looked already.
 LEAST_START_DISTANCE = 0.05
 # A fresh start's radius is this share of its distance from the nearest known minimum. By trial.

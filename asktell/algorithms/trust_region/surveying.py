@@ -35,33 +35,29 @@ class Surveyor:
 
     def next_point(self) -> Flight | None:
         """The next run of the survey, or None if it has given the descent its centre."""
-        state, atlas = self._state, self._atlas
-        if (place := self._judge_crossings()) is not None:
-            atlas.scouted += 1
-            return Flight(place, "sample", state.descent)
-        review(self._task, state)
-        rows, (is_ripe, is_overdue) = self._starts(), self._age()
-        is_apart = atlas.marks[rows] == Mark.APART
-        undrained = rows[atlas.marks[rows] != Mark.DRAINS]
-        if is_overdue and len(rows):
-            self._descend_from(rows[is_apart.argmax()])
-            return None
-        if is_ripe and len(undrained) and atlas.marks[undrained[0]] == Mark.APART:
-            self._descend_from(undrained[0])
-            return None
-        self._survey.proposals += 1
-        atlas.scouted += 1
-        is_crossings_turn = self._survey.proposals % 2 and (is_ripe or atlas.tally.is_checking)
-        place = self._crossing(rows) if is_crossings_turn else None
+        state = self._state
+        place = self._judge_crossings()
         if place is None:
-            scout = Scout(self._task, self._frame, self._sampler, state)
-            place = scout.place(self._keeps_choices)
-        flight = (
-            self._sampler.remote(state) if place is None else Flight(place, "sample", state.descent)
-        )
+            review(self._task, state)
+            rows = self._starts()
+            if (row := self._chosen_start(rows)) is not None:
+                self._descend_from(row)
+                return None
+            place = self._crossing_or_scout(rows)
+        self._atlas.scouted += 1
         # If it beats the best, the descent begins there at once.
-        state.radius = self._radius_at(flight.place)
-        return flight
+        state.radius = self._radius_at(place)
+        return Flight(place, "sample", state.descent)
+
+    def _crossing_or_scout(self, rows: Array) -> Array:
+        """They take turns, but crossings wait until a start or a verdict hangs on them."""
+        self._survey.proposals += 1
+        is_wanted = self._atlas.tally.is_checking or self._has_lasted(*settings.SHORTEST_SURVEY)
+        place = self._crossing(rows) if is_wanted and self._survey.proposals % 2 else None
+        if place is None:
+            scout = Scout(self._task, self._frame, self._sampler, self._state)
+            place = scout.place(self._keeps_choices)
+        return self._sampler.remote(self._state).place if place is None else place
 
     @property
     def _keeps_choices(self) -> bool:
@@ -75,14 +71,22 @@ class Surveyor:
         order = np.argsort(-promise(self._frame, self._points), kind="stable")
         return order[is_open[order]]
 
-    def _age(self) -> tuple[bool, bool]:
-        """Whether the survey has lasted long enough to end, and whether it must."""
-        state, atlas, size = self._state, self._atlas, self._task.dimension + 1
-        usual_descent = (state.seen - atlas.scouted) / max(atlas.tally.descents, 1)
-        shortest = min(settings.SHORT_SURVEY * usual_descent, settings.SHORT_SURVEY_CAP * size)
-        longest = min(settings.LONG_SURVEY * usual_descent, settings.LONG_SURVEY_CAP * size)
-        length = state.seen - self._survey.began
-        return length >= shortest, length >= longest
+    def _chosen_start(self, rows: Array) -> int | None:
+        """The likeliest point, once it is shown to lie apart. A long survey takes what it has."""
+        marks = self._atlas.marks[rows]
+        if len(rows) and self._has_lasted(*settings.LONGEST_SURVEY):
+            return int(rows[(marks == Mark.APART).argmax()])
+        undrained = rows[marks != Mark.DRAINS]
+        is_apart = len(undrained) and self._atlas.marks[undrained[0]] == Mark.APART
+        is_ready = is_apart and self._has_lasted(*settings.SHORTEST_SURVEY)
+        return int(undrained[0]) if is_ready else None
+
+    def _has_lasted(self, descents: float, runs_per_variable: int) -> bool:
+        """Whether the survey has taken either of these, the first in descents of usual length."""
+        seen, atlas = self._state.seen, self._atlas
+        usual_descent = (seen - atlas.scouted) / max(atlas.tally.descents, 1)
+        runs = min(descents * usual_descent, runs_per_variable * (self._task.dimension + 1))
+        return seen - self._survey.began >= runs
 
     def _radius_at(self, place: Array) -> float:
         """A wide region would reach over the ridge, and lead back to the known minimum."""

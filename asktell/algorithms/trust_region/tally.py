@@ -19,7 +19,7 @@ class Tally(State):
     minima: int = 0  # the different ends among them all
     slopes: int = 0  # crossings since that gain that found the ground falling steadily
     doubts: int = 0  # those that found otherwise, but perhaps only for being rounded to a grid
-    is_rugged: bool = False  # another crossing found otherwise, or there is a second minimum
+    is_rugged: bool = False  # there is a ridge, a plateau, a stall or a second minimum
     has_settled: bool = False
 
     def note_success(self, result: Scored, seen: int, objectives: Array) -> None:

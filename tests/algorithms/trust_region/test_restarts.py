@@ -163,6 +163,32 @@ def test_scouts_learn_where_runs_fail():
     assert np.mean(failed) < 0.35
 
 
+def test_the_starting_sample_stays_near_what_has_run():
+    def sampled(seed):
+        opt = Optimizer([(-1.0, 1.0)] * 4, "trust-region", initial_points=2, random_state=seed)
+        opt.tell(
+            [[0.0] * 4, [0.5, 0, 0, 0], [0, -0.5, 0, 0], [0, 0, 0.5, 0]], [1.0, None, None, None]
+        )
+        return np.array(opt.ask(2)[1])  # the first was planned before any result
+
+    assert max(np.linalg.norm(sampled(seed)) for seed in range(5)) < 0.5
+
+
+def test_a_survey_goes_on_alike_after_every_reopening(tmp_path):
+    def opened(**storage):
+        return Optimizer(PLANE, x0=[-2.5, -3], budget=99, random_state=0, **storage)
+
+    unbroken, storage, surveyed = opened(), tmp_path / "wells.db", 0
+    stored = opened(storage=storage)
+    while surveyed < 8:
+        if unbroken.state.inner.atlas.survey:
+            stored, surveyed = opened(storage=storage), surveyed + 1
+        x = unbroken.ask()
+        assert stored.ask() == x
+        for opt in (unbroken, stored):
+            opt.tell(x, two_wells(x))
+
+
 def test_a_state_without_an_atlas_gets_one_from_its_archive(monkeypatch):
     opt = Optimizer(PLANE, "trust-region", random_state=0)
     with monkeypatch.context() as earlier_release:
