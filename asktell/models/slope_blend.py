@@ -64,6 +64,7 @@ class SlopeModels:
             is_free if has_objective and sloped[0] else None,
         )
         k[sloped] = self._by_slopes.k
+        self.curvature = self._by_slopes.curvature if known[frame.ordered].all() else None
         self.warp = Warp(table[0], k)
 
     def __call__(self, place: Array) -> tuple[Array, Array]:

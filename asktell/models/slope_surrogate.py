@@ -34,6 +34,11 @@ class SlopeSurrogate:
     is_free : ndarray of bool, shape (inputs,), optional
         Which inputs are off their bounds. Give it if the first response is an objective that is to
         be minimised within the limits of the others.
+
+    Attributes
+    ----------
+    curvature : ndarray, shape (inputs, inputs), or None
+        With many inputs, the Lagrangian's Hessian at the centre, in the objective's units.
     """
 
     def __init__(
@@ -51,6 +56,7 @@ class SlopeSurrogate:
         powers, k = best_transforms(data, bend, ends, None if k is None else k * size)
         self.k, self._rates = k / size, np.outer(powers, bend)
         self._linear, self._diagonal = data.slopes[:, 0], np.zeros_like(self._rates)
+        self.curvature: Array | None = None
         self._regression: SlopeRegression | None = None
         self._hessian: Array | None = None  # of the Lagrangian's bends, in the inputs of `_lead`
 
@@ -70,12 +76,15 @@ class SlopeSurrogate:
 
     def _fit_sum(self, bends: Bends, weights: Array, steps: Array) -> None:
         self._weights = weights[self._curved]
+        curvature = np.diag(weights @ (self._diagonal + self._linear * self._rates))
         lead, total = summed(bends, self._weights, self._rates[self._curved], steps)
         if total.is_bent.any() and np.isfinite(total.slopes**2).all():
             self._lead = self._curved[lead]
             # What is linear in one power of an input is curved in another.
             curvatures = self._diagonal + self._linear * (self._rates - self._rates[self._lead])
             self._hessian = hessian_of(total, weights @ curvatures)
+            curvature += self._hessian
+        self.curvature = curvature * self._size[0]
 
     def __call__(self, step: Array) -> tuple[Array, Array]:
         """The predictions a step from the centre, shape (responses,), and their gradients."""
