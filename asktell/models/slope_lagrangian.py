@@ -9,6 +9,7 @@ import numpy as np
 
 from asktell.models import slope_settings as settings
 from asktell.models.least_squares import non_negative_fit
+from asktell.models.settings import TINY
 from asktell.models.slope_memory import remembered
 from asktell.models.slope_regression import Bends
 from asktell.support.arrays import Array
@@ -24,8 +25,10 @@ def multipliers(gradients: Array, ends: Array, reach: float) -> Array:
     rows = np.append(np.arange(1, len(gradients)), floored)
     signs = np.append(np.ones(len(gradients) - 1), -np.ones(len(floored)))
     slacks = np.maximum(np.append(ends[1:, 0], -ends[floored, 1]), 0) / reach
-    is_near = slacks < settings.LIMIT_REACH * np.linalg.norm(gradients[rows], axis=1)
-    rows, signs, slacks = rows[is_near], signs[is_near], slacks[is_near]
+    distances = slacks / (np.linalg.norm(gradients[rows], axis=1) + TINY)
+    near = distances.argsort(kind="stable")[: settings.LIMITS_PER_INPUT * gradients.shape[1]]
+    near = near[distances[near] < settings.LIMIT_REACH]
+    rows, signs, slacks = rows[near], signs[near], slacks[near]
     weights = np.eye(1, len(gradients))[0]
     if len(rows):
         matrix = np.vstack([gradients[rows].T * signs, np.diag(slacks)])

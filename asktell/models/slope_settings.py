@@ -69,6 +69,8 @@ DIAGONAL_POINTS = 3
 MOST_INPUTS_WITHOUT_MEMORY = 10
 # A limit has a multiplier only if it lies within so many distances of the nearest point.
 LIMIT_REACH = 3
+# Only the nearest so many per input are candidates, twice what can decide a solution.
+LIMITS_PER_INPUT = 2
 # Makes the multipliers unique when limits are parallel, and hardly biases them otherwise.
 MULTIPLIER_RIDGE = 1e-4
 # An input's curvature starts at no less than this share of the usual one. By trial.
