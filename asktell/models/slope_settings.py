@@ -36,6 +36,10 @@ LEAST_CHANGE = 1e-3
 SLOPE_ERROR_FACTOR = 3
 LARGEST_SLOPE_ERROR = 1e-4
 
+# A design must meet all its limits at once, so each deviation grows by this share for every e-fold
+# in the number of curved responses. Else the last steps among 200 limits stay just outside.
+DEVIATION_PER_FOLD = 0.5
+
 # --- Transforms
 
 # With one result there is nothing to choose by. Logarithms suit most engineering. By trial.

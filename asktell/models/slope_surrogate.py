@@ -110,6 +110,7 @@ class SlopeSurrogate:
             offsets = stretched(step, self._rates[self._curved])[0]
             deviations[self._curved] = self._regression.deviations(offsets)
             deviations[self._curved] += self._slope_errors * np.linalg.norm(offsets, axis=1)
+            deviations *= 1 + settings.DEVIATION_PER_FOLD * np.log(len(offsets))
         return deviations * self._size
 
 

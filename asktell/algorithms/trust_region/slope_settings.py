@@ -25,3 +25,15 @@ VALUE_ROUNDING = 1e-11
 # A miss of this share of the step times the slope, over at least the smooth length, is a fault in
 # the derivatives and not in the last digits of the values. It is logged as a warning.
 GROSS_SHARE = 0.02
+
+# --- The solver, in the subproblem's scaled units
+
+# Along a direction that is flatter than this, a step within limits crosses the cube anyway.
+LEAST_CURVATURE = 0.01
+# A limit is left out at first unless its plane reaches zero within this share of the way to the
+# cube's worst corner. Those that a solution breaks are added, for so many solves in all.
+NEAR_REACH = 0.25
+SCREENINGS = 3
+# From the right curvature few iterations are needed. More took time and saved no run.
+ITERATIONS = 10
+TOLERANCE = 1e-9
