@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from asktell.algorithms.trust_region import settings
+from asktell.algorithms.trust_region import piece_settings, settings
 from asktell.algorithms.trust_region.piece_inputs import Modelled, sharing
 from asktell.algorithms.trust_region.piece_tape import Linearised, StandIn, Tape
 from asktell.algorithms.trust_region.subproblem import Inequalities, inequalities_of
@@ -52,6 +52,7 @@ class PieceModels:
             pieces.owners,
         )
         self._order, self._known = pieces.order, known
+        self._latest: dict[bytes, Linearised] = {}
         self.tape = Tape([pieces.objective, *pieces.formulas])
         self._knowns = {n: pieces.knowns[n] for n in self.tape.inputs if n in pieces.knowns}
         sources = {n: pieces.sources[n] for n in self.tape.inputs if n in pieces.sources}
@@ -120,6 +121,16 @@ class PieceModels:
         self, place: Array, stand_ins: Mapping[Node, StandIn] | None = None, further: int = 0
     ) -> Linearised:
         """Every node, with slopes in the ordered variables and in some further ones."""
+        if stand_ins:
+            return self.tape.linearised(self._inputs_at(place, further), stand_ins)
+        # The centre and a solution are each asked for several times.
+        if (key := place.tobytes()) not in self._latest:
+            if len(self._latest) >= piece_settings.REMEMBERED_PLACES:
+                del self._latest[next(iter(self._latest))]
+            self._latest[key] = self.tape.linearised(self._inputs_at(place, 0))
+        return self._latest[key]
+
+    def _inputs_at(self, place: Array, further: int) -> Linearised:
         warped, gradients = self._surrogate(place)
         columns, rates = self._unwarped(warped)
         count = gradients.shape[1]
@@ -135,7 +146,7 @@ class PieceModels:
                 slopes = inputs.slopes[node] = np.zeros((rows.shape[1], count + further))
                 with np.errstate(all="ignore"):
                     slopes[:, :count] = ((rows[1:] - rows[0]) / nudges).T
-        return self.tape.linearised(inputs, stand_ins)
+        return inputs
 
     def _inputs(self, columns: Array, slopes: Array) -> Linearised:
         spans = self._spans.items()

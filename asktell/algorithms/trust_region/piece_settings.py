@@ -65,6 +65,8 @@ MOST_BLENDED = 4000
 RESIDUALS_AT_A_TIME = 1000
 # A direction in which the residuals change by less than this share of the most is rounding.
 LEAST_DIRECTION = 1e-11
+# The formulas' values are kept for so many of the latest places that were tried.
+REMEMBERED_PLACES = 4
 # Of the kinks, 12 + 2 D get a bound. A solution lies on D of them at most; the rest allow for not
 # knowing which.
 BOUNDS = 12

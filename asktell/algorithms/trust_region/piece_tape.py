@@ -91,9 +91,12 @@ class Tape:
         values, slopes = found.values, found.slopes
         with np.errstate(all="ignore"):
             for node in self.steps:
-                values[node] = computed(node.kind, [values[each] for each in node.arguments])
-                if node.kind not in TESTS and any(each in slopes for each in node.arguments):
-                    slopes[node] = _chained(node, found)
+                arguments = [values[each] for each in node.arguments]
+                values[node] = computed(node.kind, arguments)
+                if node.kind in SMOOTH or node.kind == "add":
+                    _chain_smooth(node, arguments, found)
+                elif node.kind not in TESTS and any(each in slopes for each in node.arguments):
+                    slopes[node] = _chained(node, arguments, found)
                 if stand_ins and node in stand_ins:
                     own = stand_ins[node]
                     values[node], slopes[node] = (each.copy() for each in found.of([node]))
@@ -104,18 +107,22 @@ class Tape:
         return found
 
 
-def _chained(node: Node, found: Linearised) -> Array:
-    """A node's slopes, from those of its arguments."""
-    kind, value = node.kind, found.values[node]
-    arguments = [found.values[each] for each in node.arguments]
-    if kind in SMOOTH or kind == "add":
-        total = np.zeros((len(value), found.width))
-        for i, argument in enumerate(node.arguments):
-            if argument not in found.slopes:
-                continue
-            rate = 1.0 if kind == "add" else SMOOTH[kind].slopes[i](*arguments, value)
-            total += np.reshape(rate, (-1, 1)) * found.slopes[argument]
-        return total
+def _chain_smooth(node: Node, arguments: list[Array], found: Linearised) -> None:
+    """Enter the slopes of a function of each element, if any of its arguments has some."""
+    value, total = found.values[node], None
+    for i, argument in enumerate(node.arguments):
+        if (term := found.slopes.get(argument)) is None:
+            continue
+        if node.kind != "add":
+            term = (term.T * SMOOTH[node.kind].slopes[i](*arguments, value)).T
+        total = term if total is None else total + term
+    if total is not None:
+        found.slopes[node] = total if len(total) == len(value) else total.repeat(len(value), axis=0)
+
+
+def _chained(node: Node, arguments: list[Array], found: Linearised) -> Array:
+    """The slopes of any other node, from those of its arguments."""
+    kind = node.kind
     if kind in (MAX, LARGEST, "at_least"):
         values, slopes = found.branches(node)
         return slopes[np.arange(len(values)), values.argmax(axis=1)]
