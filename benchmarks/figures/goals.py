@@ -26,7 +26,7 @@ class Goal(NamedTuple):
 
 def share(flags):
     flags = list(flags)
-    return sum(flags) / len(flags)
+    return sum(flags) / len(flags) if flags else None
 
 
 def whole_percent(value):
@@ -38,7 +38,8 @@ def cells(rows):
 
 
 def twice_or_more(standings):
-    return sum(each.is_unsolved or each.ratio >= 2 for each in decided(standings))
+    flags = [each.is_unsolved or each.ratio >= 2 for each in decided(standings)]
+    return sum(flags) if flags else None
 
 
 def groups(rows, key="problem"):
@@ -111,7 +112,7 @@ GOALS = (
     Goal(
         "noise", "Noise: answers within 3% of the optimum, on the worst problem", "95% or more",
         lambda rows: min(
-            share(row["excess"] <= CLOSE_EXCESS for row in own) for own in groups(rows)
+            share(abs(row["excess"]) <= CLOSE_EXCESS for row in own) for own in groups(rows)
         ),
         lambda value: value >= 0.95, whole_percent,
     ),

@@ -1,6 +1,6 @@
 """How `auto` stands against the best peer of each problem, from the rows of compare.py."""
 
-from math import inf, nan
+from math import inf, isnan, nan
 from statistics import geometric_mean, median
 from typing import NamedTuple
 
@@ -66,8 +66,9 @@ def by_runs(rows, peers=None):
 
 
 def decided(standings):
-    return [each for each in standings if each.ratio > 0]  # NaN is not
+    return [each for each in standings if not isnan(each.ratio)]
 
 
 def mean_ratio(standings):
-    return geometric_mean(each.ratio for each in decided(standings))
+    ratios = [each.ratio for each in decided(standings)]
+    return geometric_mean(ratios) if ratios else None
