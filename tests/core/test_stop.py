@@ -116,10 +116,10 @@ def test_copies_continue_identically_after_looking_ahead():
     assert first == second == third and first[3] != reseeded[3]
 
 
-def test_looking_ahead_logs_what_happens_once_and_nothing_else(caplog):
+def test_looking_ahead_logs_each_step_once(caplog):
     with caplog.at_level("INFO", "asktell"):
         count = finish(tiring()).nfev
-    assert caplog.messages == [f"proposal after {told}" for told in range(count)]
+    assert caplog.messages == [f"proposal after {told}" for told in range(count + 1)]
 
 
 def test_two_optimizers_on_one_database_end_as_one_alone_does(tmp_path):

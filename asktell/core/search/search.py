@@ -119,7 +119,11 @@ class Search:
             known.note(now, None, self.state.batch, self.task)
             return known
         preview = self._valid_preview() or self._make_preview()
-        return preview.snapshot.search.convergence
+        known = preview.snapshot.search.convergence
+        if known.since(now):  # no `take` will follow, and the log has the reason
+            release(preview.log)
+            preview.log.clear()
+        return known
 
     def _stamp(self) -> tuple[int, ...]:
         ledger = self.ledger
