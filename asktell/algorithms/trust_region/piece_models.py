@@ -13,7 +13,6 @@ from asktell.core.protocol.graph import Node
 from asktell.core.protocol.scored import Scored
 from asktell.core.protocol.task import Task
 from asktell.models.scaling import Frame
-from asktell.models.settings import LARGEST_EXPONENT
 from asktell.models.surrogate import Fit
 from asktell.models.warp import Warp
 from asktell.support.arrays import Array
@@ -100,6 +99,9 @@ class PieceModels:
         self.warp.k[rows] = _over(k[columns], self._sharing.factors[columns])
         k[columns] = 0
         self._undone, self._divisors = k, np.where(k == 0, 1, k)
+        table, responses, _ = self._sharing
+        seen = np.log1p((k * (table - table[0])[:, responses]).max(axis=0))
+        self._steepest = seen + np.log(piece_settings.STEEPEST_GROWTH)
 
     def _unwarped(self, warped: Array) -> tuple[Array, Array]:
         """Each column from the responses' predictions, and its slope with respect to its own."""
@@ -108,8 +110,11 @@ class PieceModels:
             self._undone,
             self._sharing.factors,
         )
-        growth = np.expm1(np.minimum(k * warped, LARGEST_EXPONENT))
-        changes = np.where(k == 0, warped, growth / self._divisors)
+        # Far beyond the data an exponential would overflow the formulas, so it goes on as a line.
+        exponents = np.minimum(k * warped, self._steepest)
+        growth = np.expm1(exponents)
+        curve = growth + (growth + 1) * (k * warped - exponents)
+        changes = np.where(k == 0, warped, curve / self._divisors)
         return self._own + factors * changes, factors * (growth + 1)
 
     def _known_at(self, places: Array) -> dict[Node, Array]:

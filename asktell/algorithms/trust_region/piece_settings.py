@@ -65,6 +65,9 @@ MOST_BLENDED = 4000
 RESIDUALS_AT_A_TIME = 1000
 # A direction in which the residuals change by less than this share of the most is rounding.
 LEAST_DIRECTION = 1e-11
+# Undoing a warp may make a prediction this many times as steep as it is at any run: enough for a
+# third power of a variable that doubles.
+STEEPEST_GROWTH = 10
 # The formulas' values are kept for so many of the latest places that were tried.
 REMEMBERED_PLACES = 4
 # Of the kinks, 12 + 2 D get a bound. A solution lies on D of them at most; the rest allow for not
