@@ -61,8 +61,16 @@ POLE_APPROACH = 0.999
 
 # --- Each input's own curvature
 
-# How strongly those are drawn to their mean, in points: by one, which serves until one can be left
-# out; hardly, for a sum of terms in one variable each; and fully.
+# With one result, the objective is taken to level out where its tangent has fallen by this many
+# times its value; twice would suit a sum of squares. But the value may be near zero by chance, so
+# that is no nearer than this, in places. By trial.
+FIRST_FALL = 4
+LEAST_FIRST_STEP = 0.01
+# A point is up a steep wall if its slope along the step has changed by more than this, where the
+# centre's largest slope is at most 1. By trial.
+STEEP = 0.5
+# How strongly the curvatures are drawn to their mean, in points: by one, which serves until one can
+# be left out; hardly, for a sum of terms in one variable each; and fully.
 DIAGONAL_RIDGES = (1.0, 1e-4, 1e4)
 # So many of the nearest points count fully, and others by the inverse of their distance.
 DIAGONAL_POINTS = 3

@@ -60,6 +60,8 @@ class SlopeSurrogate:
         self._regression: SlopeRegression | None = None
         self._hessian: Array | None = None  # of the Lagrangian's bends, in the inputs of `_lead`
 
+        if len(data.steps) == 1 and is_free is not None:
+            self._diagonal[0] = _first_curvature(data.values[0, 0], self._linear[0])
         bends = bends_under(data, self._rates, k)
         self._curved = curved = np.flatnonzero(bends.is_bent.any(axis=1))
         if not len(curved):
@@ -114,6 +116,12 @@ class SlopeSurrogate:
         return deviations * self._size
 
 
+def _first_curvature(value: float, slopes: Array) -> float:
+    """A guess for an objective, so that a box that is far too wide does not set the first step."""
+    steepness = float(np.linalg.norm(slopes)) + TINY
+    return steepness / max(settings.FIRST_FALL * abs(value) / steepness, settings.LEAST_FIRST_STEP)
+
+
 def _slope_errors(bends: Bends) -> Array:
     """How inexact each response's slopes may be, going by the trapezoid rule's least misses."""
     bends = bends.nearest(settings.MOST_POINTS)
@@ -128,6 +136,17 @@ def _without(bends: Bends, diagonal: Array) -> Bends:
     return bends._replace(values=values, slopes=bends.slopes - rises)
 
 
+def _quadratic_shares(bends: Bends) -> Array:
+    """How much of each point's change of slope the centre's curvature accounts for, by a cubic.
+
+    A step that lands far up a steep wall would else make all the next ones tiny.
+    """
+    turns = (bends.slopes * bends.offsets).sum(axis=2)
+    shares = settings.TRAPEZOID_FACTOR * bends.values / np.where(turns == 0, 1, turns) - 2
+    is_steep = abs(turns) > settings.STEEP * bends.distances
+    return np.where(is_steep, np.clip(shares, 0, 1), 1)
+
+
 def _diagonal(bends: Bends) -> Array:
     """Each input's own curvature, drawn towards their mean as far as that predicts better."""
     is_bent = bends.is_bent[:, None]
@@ -136,7 +155,8 @@ def _diagonal(bends: Bends) -> Array:
     distances = bends.distances
     near = distances[:, : settings.DIAGONAL_POINTS].max(axis=1, keepdims=True)
     weights = (1 / distances / np.maximum(distances / near, 1))[:, :, None]
-    offsets, slopes = bends.offsets * weights * is_bent, bends.slopes * weights
+    offsets = bends.offsets * weights * is_bent
+    slopes = bends.slopes * weights * _quadratic_shares(bends)[:, :, None]
     squares, products = offsets * offsets, offsets * slopes
     total = squares.sum(axis=(1, 2), keepdims=True) + TINY
     mean = products.sum(axis=(1, 2), keepdims=True) / total

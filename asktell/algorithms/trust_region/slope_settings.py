@@ -14,17 +14,19 @@ DISAGREEMENTS = 2
 # A vector disagrees if more than this share of its elements do. A few of many may by chance.
 WRONG_ELEMENTS = 0.1
 # The trapezoid rule misses by under half of the step times the change of slope along it, if that
-# slope does not turn back. In case it does, the change across the step counts too: fully from the
-# first length, and in proportion below. Under the second, any smooth response misses by less still.
-TURNING_LENGTH = 0.05
-SMOOTH_LENGTH = 1e-3
+# slope does not turn back. In case it does, the change across the step counts too: fully from this
+# share of the results' spread, and in proportion below. Under this length, a smooth response misses
+# by less still.
+TURNING_SHARE = 0.05
+SMOOTH_LENGTH = 1e-4
 # A miss within this share of the step times the slope does no harm. Finite differences meet it.
 HARMLESS_SHARE = 1e-5
 # Nor does one within this share of the value and its slope, which an iterative solver may leave.
 VALUE_ROUNDING = 1e-11
-# A miss of this share of the step times the slope, over at least the smooth length, is a fault in
-# the derivatives and not in the last digits of the values. It is logged as a warning.
+# A miss of this share of the step times the slope, over at least this length, is a fault in the
+# derivatives and not in the last digits of the values. It is logged as a warning.
 GROSS_SHARE = 0.02
+GROSS_LENGTH = 1e-3
 
 # --- The solver, in the subproblem's scaled units
 

@@ -16,6 +16,7 @@ from asktell.support.arrays import Array
 # The cache holds 134 MB, and no more than so many evaluations however few their values are.
 CACHED_VALUES = 2**24
 MOST_CACHED = 1000
+LARGEST_SLOPE = 1e150  # a steeper one cannot be squared, and counts as unknown
 
 
 class Derivatives(NamedTuple):
@@ -138,7 +139,7 @@ class SlopeSource:
     def _usable(self, slopes: Array) -> Array:
         """The columns of the free variables. An unordered choice has no slope, whatever is told."""
         space = self._ledger.space
-        slopes = np.where(np.isfinite(slopes), slopes, np.nan)
+        slopes = np.where(abs(slopes) < LARGEST_SLOPE, slopes, np.nan)
         slopes[:, list(space.labelled)] = np.nan
         return slopes[:, space.free]
 

@@ -59,6 +59,24 @@ def test_a_narrow_quadratic_takes_little_more_than_a_run_per_variable():
     assert runs_to(1e-7, bowl, [(-2.0, 2.0)] * 14, 40) <= 24
 
 
+def test_a_box_that_is_far_too_wide_does_not_set_the_first_step():
+    opt = Optimizer([(-100.0, 100.0)] * 2, x0=[2.0, 3.0])
+    opt.tell(opt.ask(), 13, gradient=[4, 6])
+    assert np.abs(opt.ask()).max() < 10
+
+
+def test_a_step_far_up_a_wall_is_not_followed_by_tiny_ones():
+    def walled(x):
+        return [1e6 + ((x - 1) ** 2).sum(axis=0) + x[0] ** 6]
+
+    assert runs_to(1e6 + 0.2, walled, [(-100.0, 100.0)] * 2, 30, x0=[0.0, -3.0]) <= 20
+
+
+def test_a_wavy_function_is_not_blamed_on_its_derivatives(caplog):
+    runs_to(-np.inf, lambda x: [(x * x - 10 * np.cos(6 * x)).sum(axis=0)], [(-5.0, 5.0)] * 2, 40)
+    assert not caplog.records
+
+
 def test_an_equality_is_followed():
     def on_a_sphere(x):
         return np.arange(1, 5) @ x, (x * x).sum(axis=0)
@@ -78,8 +96,9 @@ def test_a_valley_within_a_limit(caplog):
         (lambda slopes: slopes * [[-1], [1]], "the objective"),
         (lambda slopes: slopes * [[1], [10]], "constraint 'g1'"),
         (lambda slopes: [np.ones(4), slopes[1]], "the objective"),
+        (lambda slopes: slopes * [[0], [1]], "the objective"),
     ],
-    ids=["sign", "factor", "stale"],
+    ids=["sign", "factor", "stale", "zero"],
 )
 def test_wrong_derivatives_are_named_and_set_aside(spoil, name, caplog):
     assert runs_to(VALLEY_BEST + 1e-4, valley, BOX, 120, spoil) < np.inf
