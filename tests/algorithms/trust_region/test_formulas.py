@@ -82,6 +82,16 @@ def test_a_sum_of_absolute_errors_is_minimised_exactly(count):
     assert result.fun == pytest.approx(least, rel=1e-6)
 
 
+def test_a_step_lands_on_many_kinks_at_once():
+    rng = np.random.default_rng(0)
+    rows, measured = rng.normal(size=(20, 8)), rng.normal(0, 0.1, 20)
+    box = {f"x{i}": (-1.0, 1.0) for i in range(8)}
+    problem = Problem(box, "sum(abs(v - measured))", outputs=["v"], data={"measured": measured})
+    least = -linprog(-measured, A_eq=rows.T, b_eq=np.zeros(8), bounds=(-1, 1)).fun
+    result = search(problem, lambda *x: {"v": rows @ x}, budget=16)
+    assert result.fun == pytest.approx(least, rel=1e-10)
+
+
 def told(problem, simulate, designs):
     """What the models are made from, with the first design as the centre."""
     optimizer = optimizer_for(problem, 1000)
@@ -132,14 +142,14 @@ def test_random_formulas_give_the_recorded_scores_with_the_right_slopes():
 
 
 def test_deviations_follow_the_chain_rule_and_known_terms_have_none():
-    problem = Problem(BOX, "x^2 * y", ["b <= 3", "5 * b / y + x <= 9"], outputs=["a", "b", "c"])
-    models = fitted(*told(problem, curves, scattered(6)))
+    problem = Problem(BOX, "x^2 * y", ["b <= 3", "5 * b / y + x <= 9"], outputs=["b"])
+    models = fitted(*told(problem, lambda x, y: {"b": np.exp(3 * x + np.sin(y))}, scattered(9)))
     place = models.frame.places_of_designs(np.array([[2.5, 1.25]]))[0]
     objective, of_b, of_formula = models.deviations(place)
     unwarped = of_b * np.exp(models.warp.k[1] * models(place)[0][1])
     assert objective == 0
     assert of_formula == pytest.approx(5 / 1.25 * unwarped)
-    assert of_b > 0
+    assert unwarped > 2 * of_b > 0 or of_b > 2 * unwarped > 0
 
 
 @pytest.mark.parametrize(("noise", "is_applied"), [(0, True), (0.1, False)])
