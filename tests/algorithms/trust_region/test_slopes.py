@@ -67,9 +67,14 @@ def test_a_box_that_is_far_too_wide_does_not_set_the_first_step():
 
 def test_a_step_far_up_a_wall_is_not_followed_by_tiny_ones():
     def walled(x):
-        return [1e6 + ((x - 1) ** 2).sum(axis=0) + x[0] ** 6]
+        return [1e6 + ((x - [[1], [2], [-3], [1]]) ** 2).sum(axis=0) + x[0] ** 4 + x[2] ** 6]
 
-    assert runs_to(1e6 + 0.2, walled, [(-100.0, 100.0)] * 2, 30, x0=[0.0, -3.0]) <= 20
+    start = np.array([0.0, 0.0, 1.0, 0.0])
+    opt = Optimizer([(-100.0, 100.0)] * 4, x0=start)
+    for _ in range(2):
+        values, slopes = with_slopes(walled, x := opt.ask())
+        opt.tell(x, values[0], gradient=slopes[0])
+    assert values[0] > 1e7 and abs(opt.ask() - start).max() > 0.01
 
 
 def test_a_wavy_function_is_not_blamed_on_its_derivatives(caplog):
