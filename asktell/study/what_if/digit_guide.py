@@ -12,6 +12,7 @@ from asktell.models.scaling import Frame
 from asktell.models.settings import most_points
 from asktell.problems.problem import known_sides
 from asktell.study.definition import Definition
+from asktell.study.what_if.noisy_runs import NoisyRuns, Planes
 from asktell.study.what_if.responses import ResponseModels
 from asktell.study.what_if.samples import Judged, Sample, allowed, ranked, spread_out
 from asktell.support.arrays import Array
@@ -26,6 +27,8 @@ _LEAST_REACH = 3
 _MISSES_IF_ROUGH = 2  # a smooth response is seldom missed again once a try is fitted
 _POINTS_PER_TERM = 3  # of a quadratic
 _LAST_CHANCE = 2.0  # likely errors to keep from each limit, if no run so far was feasible
+
+Models = ResponseModels | Planes
 
 
 class DigitGuide:
@@ -45,6 +48,7 @@ class DigitGuide:
         self._samples, self._frame = list(samples), Frame(study.problem.space)
         self._tried = [each for each in samples if each.id in own]
         self.is_finished = self._is_waiting = False
+        self._is_noisy = study.is_noisy
 
     def learn(self, sample: Sample) -> None:
         self._samples.append(sample)
@@ -61,8 +65,12 @@ class DigitGuide:
     def _most_promising(self, left: int) -> Found | None:
         """None if no design that is left promises to beat the best."""
         problem, judged = self._study.problem, ranked(self._study, self._samples)
-        best = best_rounded(self._ladders, self._centre, judged)
-        has_succeeded = any(not each.violation for each in judged if each.sample in self._tried)
+        verdicts = judged
+        if self._is_noisy:
+            rounded = list(rounded_runs(self._ladders, self._centre, judged))
+            verdicts = NoisyRuns(problem, judged).rejudged(rounded)
+        best = best_rounded(self._ladders, self._centre, verdicts)
+        has_succeeded = any(not each.violation for each in verdicts if each.sample in self._tried)
         exact, models = exact_scores(problem, known_sides(problem)), self._models(judged)
 
         def promises(found: Found | None) -> bool:
@@ -83,9 +91,7 @@ class DigitGuide:
                 found = next(filter(promises, careful), found)
         return None if found is None or (exact(found.design[None])[1] > 0).any() else found
 
-    def _careful_scores(
-        self, judged: list[Judged], models: ResponseModels, left: int
-    ) -> Iterator[Scores]:
+    def _careful_scores(self, judged: list[Judged], models: Models, left: int) -> Iterator[Scores]:
         """While no try has been feasible, each keeps further from the limits. The surest first."""
         misses, is_last = len(self._tried), left == 1
         is_rough = misses >= _MISSES_IF_ROUGH or (misses and is_last)
@@ -129,8 +135,10 @@ class DigitGuide:
 
         return scores
 
-    def _models(self, judged: list[Judged], fits_tries: bool = True) -> ResponseModels | None:
+    def _models(self, judged: list[Judged], fits_tries: bool = True) -> Models | None:
         """Exact at the latest try that is fitted, or else at the one that is being rounded."""
+        if self._is_noisy:
+            return NoisyRuns(self._study.problem, judged).planes_at(self._centre)
         frame, n = self._frame, len(self._study.problem.space.free)
         worked = allowed(self._study.problem.space, judged)
         if not worked:
