@@ -76,6 +76,8 @@ class Surveyor:
         marks = self._atlas.marks[rows]
         if len(rows) and self._has_lasted(*settings.LONGEST_SURVEY):
             return int(rows[(marks == Mark.APART).argmax()])
+        if self._atlas.tally.is_checking:
+            return None
         undrained = rows[marks != Mark.DRAINS]
         is_apart = len(undrained) and self._atlas.marks[undrained[0]] == Mark.APART
         is_ready = is_apart and self._has_lasted(*settings.SHORTEST_SURVEY)
@@ -139,8 +141,7 @@ class Surveyor:
                 atlas.mark(crossing.point.x[0], Mark.DRAINS)  # a crash says nothing of the ground
                 continue
             rises, doubted = crossing.judged(spreads(atlas.successes.g))
-            may_retry = crossing.doubted is None and not crossing.is_astray
-            if doubted.any() and may_retry and atlas.tally.is_checking:
+            if doubted.any() and crossing.doubted is None and atlas.tally.is_checking:
                 if retry is not None:  # it waits for the next proposal
                     atlas.crossings.append(crossing)
                     continue
@@ -157,7 +158,7 @@ class Surveyor:
         second = self._crossing_at(wanted, point, minimum)
         if second is None or crossing.is_at(second.place):
             return None
-        second.doubted = doubted
+        second.doubted, second.is_astray = doubted, second.is_astray or crossing.is_astray
         self._atlas.crossings.append(second)
         return second.place
 
