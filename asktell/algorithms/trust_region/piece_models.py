@@ -177,10 +177,18 @@ class PieceModels:
         inputs.values.update({n: rows[0] for n, rows in self._known_at(place[None]).items()})
         return self.predictions(self.tape.linearised(inputs))[1]
 
-    def deviations(self, place: Array) -> Array:
-        """How far off each prediction may be."""
+    def deviations(self, place: Array, felt_at: Array | None = None) -> Array:
+        """How far off each prediction may be.
+
+        With `felt_at`, the models' errors at `place` go through the formulas as they stand there.
+        The error of a sum of squares grows with the residuals, and so with the distance from its
+        valley, which says nothing about a step along it.
+        """
+        errors = self._surrogate.deviations(place)
         with np.errstate(over="ignore"):
-            return np.linalg.norm(self._spread(place, self._surrogate.deviations(place)), axis=1)
+            return np.linalg.norm(
+                self._spread(place if felt_at is None else felt_at, errors), axis=1
+            )
 
     def largest(self, values: Array) -> Array:
         """For each limit, the largest of the values that its pieces have."""

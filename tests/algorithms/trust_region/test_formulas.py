@@ -162,6 +162,12 @@ def test_rough_outputs_give_way_to_a_formula_that_is_smooth(noise, is_applied):
     assert bool(fitted(*told(problem, simulate, scattered(20, 0.3)))) is is_applied
 
 
+def test_errors_from_elsewhere_count_for_little_where_the_residuals_are_small():
+    models = fitted(*told(Problem(BOX, "(b - 3)^2", outputs=["b"]), curves, scattered(6)))
+    far, near = models.frame.places_of_designs(np.array([[3.0, 1.0], [2.0, 2.0]]))
+    assert 0 < models.deviations(far, felt_at=near)[0] < models.deviations(far)[0] / 10
+
+
 def test_numbers_that_the_formula_does_not_give_are_modelled_themselves():
     problem = Problem(BOX, "max(a, b)", outputs=["a", "b", "c"])
     task, frame, successes = told(problem, curves, scattered(5))

@@ -28,11 +28,11 @@ def box(kind, evaluate):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_it_finds_what_slsqp_does(seed):
+def test_it_does_as_well_as_slsqp(seed):
     evaluate = curved(seed)
     found = interior_minimum(evaluate, np.zeros(COUNT), *ENDS)
     exact = box(Box, evaluate).lowest(np.zeros(COUNT))
-    assert evaluate(found)[0][0] == pytest.approx(evaluate(exact)[0][0], abs=1e-4)
+    assert evaluate(found)[0][0] < evaluate(exact)[0][0] + 1e-4
     assert evaluate(found)[0][1:].max() < 1e-4
     assert (abs(found) == 1).any()
 
