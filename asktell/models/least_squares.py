@@ -12,10 +12,9 @@ def non_negative_fit(matrix: Array, target: Array, ridge: float) -> Array:
     The ridge makes the answer unique.
     """
     count = matrix.shape[1]
-    matrix, target = (
-        np.concatenate([matrix, ridge * np.eye(count)]),
-        np.append(target, np.zeros(count)),
-    )
+    if ridge:
+        matrix = np.concatenate([matrix, ridge * np.eye(count)])
+        target = np.append(target, np.zeros(count))
     try:
         return nnls(matrix, target)[0]
     except (RuntimeError, np.linalg.LinAlgError):

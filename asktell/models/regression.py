@@ -1,6 +1,6 @@
 """Local Taylor models, fitted as a Gaussian process.
 
-A response is a gradient, plus quadratic and cubic terms with Gaussian priors, plus a remainder
+A response is a gradient, plus higher terms with the Gaussian priors of a `Shape`, plus a remainder
 that grows with the fourth power of the distance, plus noise. So near points are interpolated, far
 ones only inform the curvature, and the model is the minimum-norm one where points are few.
 """
@@ -9,6 +9,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from asktell.models import settings
+from asktell.models.kernel import Kernel, Shape
 from asktell.support.arrays import Array
 
 
@@ -18,35 +19,24 @@ class Regression:
     Parameters
     ----------
     offsets : ndarray, shape (points, inputs)
-    length : float
-        The distance at which cubic terms match quadratic ones.
-    noise : float
-        In units of the curvature.
+    shape : Shape
     """
 
-    def __init__(self, offsets: Array, length: float, noise: float) -> None:
-        self.offsets, self.length, self.noise = offsets, length, noise
+    def __init__(self, offsets: Array, shape: Shape) -> None:
+        self.offsets, self.shape, self.kernel = offsets, shape, Kernel(offsets, shape)
         count, width = offsets.shape
-        products = offsets @ offsets.T
-        kernel = self._kernel(products)
-        kernel.flat[:: count + 1] += self._remainder(products.diagonal())
-        self._whiten = _whitening(kernel)
+        self._whiten = _whitening(self.kernel.matrix())
         self._trend = self._whiten @ offsets
         prior = np.eye(width) / settings.GRADIENT_PRIOR
         q, r = np.linalg.qr(np.concatenate([self._trend, prior]))
         self.spread = lapack.dtrtri(r)[0]  # the gradient's covariance is spread @ spread.T
         explained = q[:count].T @ self._whiten
         self.to_gradient = self.spread @ explained
-        residual = np.concatenate([self._whiten, np.zeros((width, count))]) - q @ explained
+        residual = -(q @ explained)
+        residual[:count] += self._whiten
         self.to_weights = residual.T @ residual
         self._precision = np.maximum(self.to_weights.diagonal(), settings.TINY)
         self._log_variance = -np.log(self._precision)
-
-    def _kernel(self, products: Array) -> Array:
-        return products * products * (1 + products / self.length**2) + self.noise**2
-
-    def _remainder(self, squares: Array) -> Array:
-        return (squares / self.length) ** 4 + self.noise**2
 
     def errors(self, values: Array, log_slopes: Array, floor: Array) -> tuple[Array, Array]:
         """Per column: the size of its curvature, and a score of its leave-one-out errors.
@@ -67,13 +57,39 @@ class Regression:
         """Each of `values`, shape (points, columns), less its prediction from the other points."""
         return self.to_weights @ values / self._precision[:, None]
 
+    def smoothed(self, values: Array) -> tuple[Array, Array]:
+        """The true values behind noisy ones, with a first row for the centre, and their deviation.
+
+        That is the told values less the estimate of their noise, in units of the curvature.
+        """
+        noise = self.shape.noise
+        # Each value is a difference from the centre's, so the centre's noise enters them all.
+        luck = np.vstack([-self.to_weights.sum(axis=0), self.to_weights])
+        explained = noise * np.append(self.to_weights.sum(), self._precision)
+        told = np.vstack([0 * values[0], values])
+        return told - noise * luck @ values, np.sqrt(noise * np.maximum(1 - explained, 0))
+
     def uncertainty(self, offset: Array) -> float:
         """The deviation of a prediction, in units of the curvature."""
-        square = offset @ offset
-        known = self._whiten @ self._kernel(self.offsets @ offset)
-        trend = (offset - known @ self._trend) @ self.spread
-        unknown = max(self._kernel(square) - known @ known, 0) + self._remainder(square)
-        return float(np.sqrt(unknown + trend @ trend))
+        return float(self.uncertainties(offset[None])[0])
+
+    def uncertainties(self, offsets: Array) -> Array:
+        """As `uncertainty`, for each row."""
+        by_gradient, others = self._doubts(offsets)
+        return np.sqrt(others + (by_gradient * by_gradient).sum(axis=1))
+
+    def revealed(self, offsets: Array, direction: Array) -> Array:
+        """How much a result at each row would change the slope in a direction, as a deviation."""
+        by_gradient, others = self._doubts(offsets)
+        variances = others + (by_gradient * by_gradient).sum(axis=1) + self.shape.noise
+        return abs(by_gradient @ (direction @ self.spread)) / np.sqrt(variances + settings.TINY)
+
+    def _doubts(self, offsets: Array) -> tuple[Array, Array]:
+        """A prediction's error: a row that the gradient's causes, and the variance of the rest."""
+        covariances, variances = self.kernel.at(offsets)
+        known = covariances @ self._whiten.T
+        others = np.maximum(variances - (known * known).sum(axis=1), 0)
+        return (offsets - known @ self._trend) @ self.spread, others
 
 
 def _whitening(kernel: Array) -> Array:

@@ -1,7 +1,7 @@
 """Choosing each response's transforms and smoothness, by how well they predict points left out.
 
 Arrays of values have a row per point and a column per response. `floor` is each column's
-rounding error. With `alike`, no column is warped, and those in the same inputs are equally smooth.
+rounding error.
 """
 
 from typing import NamedTuple
@@ -9,16 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from asktell.models import settings
+from asktell.models.kernel import Shape
 from asktell.models.regression import Regression
 from asktell.models.warp_search import WarpSearch
 from asktell.support.arrays import Array
-
-
-class Smoothness(NamedTuple):
-    """The arguments of a `Regression`."""
-
-    length: float
-    noise: float
 
 
 class Group(NamedTuple):
@@ -31,67 +25,61 @@ class Group(NamedTuple):
 
 
 def best_transforms(
-    regressions: list[Regression], changes: Array, ends: Array, floor: Array, alike: bool
+    regressions: list[Regression], changes: Array, ends: Array, floor: Array
 ) -> tuple[Array, Array]:
     """Per column: which of the regressions, one per power of the inputs, and the warp's k.
 
-    The warp must also be defined at the rows of `ends`.
+    The regressions may be of the first points only. The warp must be defined at all, and at the
+    rows of `ends`.
     """
     width = changes.shape[1]
-    if alike:
-        scores = np.array([each.errors(changes, np.zeros(1), floor)[1] for each in regressions])
-        return scores.argmin(axis=0), np.zeros(width)
     reached = np.concatenate([changes, ends, np.zeros((1, width))])
-    search = WarpSearch(changes, reached.min(axis=0), reached.max(axis=0), floor)
-    ks, scores = np.array([search.best(each) for each in regressions]).transpose(1, 0, 2)
-    power = scores.argmin(axis=0)
-    return power, ks[power, np.arange(width)]
+    fitted = changes[: len(regressions[0].offsets)]
+    search = WarpSearch(fitted, reached.min(axis=0), reached.max(axis=0), floor)
+    return search.best(regressions)
 
 
-def best_smoothness(
-    regressions: list[Regression], powers: Array, warped: Array, floor: Array, alike: bool
+def best_shapes(
+    usual: Regression, rivals: list[Shape], power: int, columns: Array, warped: Array, floor: Array
 ) -> list[Group]:
-    """Let each response be nearly quadratic, rough or noisy, if that predicts it better."""
-    variants = _variants(regressions[0].offsets, alike)
-    groups = []
-    for power in set(powers.tolist()):
-        usual, columns = regressions[power], np.flatnonzero(powers == power)
-        rivals = [usual, *(Regression(usual.offsets, *variant) for variant in variants)]
-        winners, curvature = _contest(rivals, warped[:, columns], floor[columns], alike)
-        for winner in set(winners.tolist()):
-            won = winners == winner
-            groups.append(Group(rivals[winner], power, columns[won], curvature[won]))
-    return groups
+    """Let each of these columns take a rival shape, if that predicts it clearly better."""
+    values, floor = warped[:, columns], floor[columns]
+    regressions = [usual, *(Regression(usual.offsets, shape) for shape in rivals)]
+    winners = np.zeros(len(floor), int)
+    curvatures, best = usual.errors(values, np.zeros(1), floor)
+    for number, rival in enumerate(regressions[1:], start=1):
+        curvature, score = rival.errors(values, np.zeros(1), floor)
+        better = score + settings.RELUCTANCE < best
+        winners[better], curvatures[better], best[better] = number, curvature[better], score[better]
+    return [
+        Group(regressions[winner], power, columns[winners == winner], curvatures[winners == winner])
+        for winner in sorted(set(winners.tolist()))
+    ]
 
 
-def _variants(offsets: Array, alike: bool) -> list[Smoothness]:
-    """The alternatives to the usual smoothness that so many points can tell apart."""
+def usual_rivals(regression: Regression) -> list[Shape]:
+    """Nearly quadratic, rough and noisy, as far as so many points can tell them apart."""
+    offsets = regression.offsets
     count, width = offsets.shape
     near_count = settings.NEAR_POINTS_PER_INPUT * width
-    variants = [Smoothness(settings.SMOOTH_LENGTH, 0.0)]
+    rivals = [Shape.of_length(settings.SMOOTH_LENGTH)]
     if count <= near_count + settings.SPARE_POINTS:
-        return variants
+        return rivals
     near = np.sort(np.linalg.norm(offsets, axis=1))[near_count]
     rough = min(near * settings.ROUGH_LENGTH_FACTOR, settings.LONGEST_ROUGH_LENGTH)
-    variants.append(Smoothness(max(rough, settings.SHORTEST_LENGTH), 0.0))
-    # A valley's steep walls would pass for noise, and the radius would collapse.
-    if not alike:
-        for reach in settings.NOISE_REACHES:
-            variants.append(Smoothness(settings.USUAL_LENGTH, (reach * near) ** 2))
-    return variants
+    rivals.append(Shape.of_length(max(rough, settings.SHORTEST_LENGTH)))
+    return rivals + [Shape(noise=(reach * near) ** 4) for reach in settings.NOISE_REACHES]
 
 
-def _contest(
-    rivals: list[Regression], values: Array, floor: Array, alike: bool
-) -> tuple[Array, Array]:
-    """Per column: the winner and the curvature that it finds. A later rival must win clearly."""
-    winners = np.zeros(len(floor), int)
-    curvatures, best = rivals[0].errors(values, np.zeros(1), floor)
-    for number, rival in enumerate(rivals[1:], start=1):
-        curvature, score = rival.errors(values, np.zeros(1), floor)
-        if alike:
-            better = np.full(len(floor), score.mean() + settings.RELUCTANCE < best.mean())
-        else:
-            better = score + settings.RELUCTANCE < best
-        winners[better], curvatures[better], best[better] = number, curvature[better], score[better]
-    return winners, curvatures
+def rivals_of_learned(regression: Regression) -> list[Shape]:
+    """A shape is learned from the responses that are hardest to predict, and others may differ."""
+    shape = regression.shape
+    is_narrow = regression.offsets.shape[1] <= settings.SMOOTH_INPUTS
+    rivals = [Shape.of_length(settings.SMOOTH_LENGTH)] if is_narrow else []
+    if has_telling_noise(regression):
+        rivals.append(shape.with_noise(0.0))
+    return rivals
+
+
+def has_telling_noise(regression: Regression) -> bool:
+    return bool(regression.shape.noise * regression.to_weights.trace() > settings.TELLING_NOISE)

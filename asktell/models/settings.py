@@ -13,7 +13,10 @@ TINY = 1e-300
 # A fit's time grows with the cube of its points, and it is redone for each proposal. This many
 # keep it to milliseconds, and still exceed the 66 coefficients of a quadratic in 10 variables.
 MOST_POINTS = 130
-# With many variables the cap gives way, so that there are always points beyond a gradient's needs.
+# More variables have more curvature to learn, so they get 10 points each, up to 260. By trial.
+POINTS_PER_VARIABLE = 10
+MANY_POINTS = 260
+# With very many the cap gives way, so that there are always points beyond a gradient's needs.
 MOST_POINTS_PER_VARIABLE = 3
 
 # --- Places
@@ -62,10 +65,11 @@ POWERS = (0.0, 1.0, -1.0)
 # The log-likelihood that a warp or another smoothness must gain over the plain model. Among many
 # candidates one gains a little by chance; this asks for odds of about 7 to 1.
 RELUCTANCE = 2.0
-# The distance at which cubic terms match quadratic ones is taken to be the whole range.
-USUAL_LENGTH = 1.0
-# An order of magnitude beyond the range, so the model is nearly a quadratic.
+# Cubic terms usually match quadratic ones at a distance of the whole range. At this one, the model
+# is nearly a quadratic.
 SMOOTH_LENGTH = 10.0
+# With more inputs a fit has too few points to show that.
+SMOOTH_INPUTS = 15
 # The "near distance" is that of the neighbour after this many per input: as many as central
 # differences take. It is the scale at which the data can show roughness or noise.
 NEAR_POINTS_PER_INPUT = 2
@@ -93,6 +97,8 @@ LEAST_SPREAD = 1e-9
 REFINEMENTS = 4
 REFINEMENT_STEPS = (-2, -1, 0, 1, 2)
 REFINEMENT_DIVISOR = 2.5
+# With more values than this, a response's warp is refined only under its likeliest power.
+SMALL_TABLE = 1500
 # Past this share of the way to its pole the warp goes on as a line, with the slope that it has
 # there, 1 / (1 - 0.9999). A value beyond the pole then still ranks as extreme, instead of as NaN.
 POLE_APPROACH = 0.9999
@@ -100,7 +106,99 @@ SLOPE_PAST_POLE = 1e4
 # The inverse warp's exponent is capped far below 709, where a float overflows.
 LARGEST_EXPONENT = 200
 
+# --- Learning a shape
+
+# The variances of `TERMS` before any evidence: all alike at a distance of 1, and all but no noise.
+FIRST_VARIANCES = (1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1e-9)
+# Learning needs more than this many points beyond those that the gradient takes. By trial.
+SPARE_POINTS_TO_LEARN = 3
+# A term that explains less than about this many points is left as it is. By trial.
+TERM_INERTIA = 0.5
+# One fit changes a variance by this power of the evidence's ratio, which counts up to 5, so that
+# it follows the descent but no single surprise. By trial.
+TERM_RATE = 0.5
+MOST_RATIO = 5
+# The least lets a term recover in about 20 fits. The most keeps the kernel finite.
+TERM_VARIANCES = (1e-8, 1e30)
+# Noise ranges from nothing to the curvature over the whole range, past which the gradient's prior
+# would no longer be flat.
+NOISE_VARIANCES = (1e-60, 1.0)
+# Noise must follow a converging descent, whose errors fall fast, so its steps are larger.
+NOISE_FACTORS = (0.03, 10)
+NOISE_INERTIA = 1e-9
+# Unless the user says that there is noise, it must explain this many times what it is expected to.
+# With 1, it took up the misfit of smooth responses, and descents took twice as long.
+NOISE_RELUCTANCE = 6
+# The share of one point that noise is always left to explain, so that evidence of it can show.
+NOTICED_NOISE = 1e-3
+# Once it explains this much, a response may choose to do without it.
+TELLING_NOISE = 0.5
+# The metric follows the curvature of this many responses, those whose errors matter most.
+METRIC_RESPONSES = 4
+# Each fit takes it this share of the way, in logarithms, to the curvature plus a floor. The floor
+# is this share of the curvature in all, and has the form of this power of the metric. By trial.
+METRIC_RATE = 0.3
+METRIC_FLOOR = 0.3
+METRIC_MEMORY = 0.8
+# The largest ratio of its sizes, which leaves half of a float's digits.
+MOST_STRETCH = 1e8
+
+# --- Where runs fail
+
+# The edge is blurred by this share of the distance from the centre, and one run in a hundred may
+# fail by a fluke, such as a crash. Both keep the fit stable. By trial.
+EDGE_BLUR = 3e-3
+FLUKE_CHANCE = 0.01
+# All outcomes are refitted at once, so each goes only part of the way. It has settled to a few
+# per cent after so many rounds.
+EDGE_DAMPING = 0.6
+EDGE_ROUNDS = 14
+# An outcome counts as at most this many deviations from its prediction, so its chance is not 0.
+MOST_SURPRISE = 6
+# A smaller share of a prior variance is lost to rounding.
+EDGE_ROUNDING = 1e-12
+
+# --- Estimates under noise
+
+# An estimate rests on this many nearest evaluations, which leave a fourteenth of one run's noise.
+SMOOTHED_POINTS = 200
+# The fits are made around this many designs at most, since each takes tens of milliseconds.
+ESTIMATE_CENTRES = 3
+# The variances of noise that are tried, against a curvature of 1; the first stands for none, and
+# the third from the end is tried first.
+NOISE_LEVELS = (0.0, 1e-10, 1e-8, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1, 1.0)
+FIRST_NOISE_LEVEL = -3
+# With fewer points than this beyond a plane's needs, all variation has to be taken for noise.
+LEAST_FREEDOM = 3
+# Noise below this share of a response's range is rounding, or the error of its warp.
+ROUNDING_AS_NOISE = 1e-9
+# A design is called feasible if it meets each limit with this chance.
+CONFIDENCE = 0.95
+# One that meets all together with this chance is preferred, so that 19 answers in 20 are feasible
+# even if the errors are somewhat understated.
+JOINT_CONFIDENCE = 0.99
+# Without the user's word, noise is reported only above this share of a limit's usual spread, which
+# lies between these percentiles. A solver that prints four digits stays below.
+NOTABLE_NOISE = 2e-3
+USUAL_SPREAD = (95, 5)
+# It is first looked for about a plane through this many points per coefficient, in limits that are
+# within so many such scatters of the design.
+SCATTER_POINTS_PER_INPUT = 3
+SUSPECT_SCATTERS = 5
+# It must then beat, by this much log-likelihood, smooth and rough models of each of these lengths.
+CLEAR_NOISE = 8
+LENGTHS = (10, 1, 0.1, 0.01, 0.001)
+# And so many closest pairs must as a rule differ by this share of it; pure noise gives 0.95.
+CLOSEST_PAIRS = 15
+LEAST_JUMP = 0.4
+
 
 def most_points(dimension: int) -> int:
     """The most evaluations that a model in so many variables is fitted on."""
-    return max(MOST_POINTS, MOST_POINTS_PER_VARIABLE * dimension)
+    wanted = min(POINTS_PER_VARIABLE * dimension, MANY_POINTS)
+    return max(MOST_POINTS, wanted, MOST_POINTS_PER_VARIABLE * dimension)
+
+
+def points_for_transforms(width: int) -> int:
+    """Transforms are chosen on no more than these, since each choice is a fit of its own."""
+    return max(MOST_POINTS, 2 * width)

@@ -1,14 +1,20 @@
 """One model per response around a centre, each in the transforms that predict it best."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from asktell.models import settings
+from asktell.models.kernel import Shape
+from asktell.models.polynomials import Polynomials
 from asktell.models.regression import Regression
 from asktell.models.scaling import Frame
-from asktell.models.selection import Group, best_smoothness, best_transforms
+from asktell.models.selection import (
+    Group,
+    best_shapes,
+    best_transforms,
+    usual_rivals,
+)
 from asktell.models.warp import Warp
 from asktell.support.arrays import Array
 
@@ -29,9 +35,10 @@ class Surrogate:
         The responses at those.
     limits : ndarray, shape (any, R)
         Further values at which each response's warp must be defined.
-    alike : bool
-        Warp no response and make them equally smooth, so that errors which they share cancel in
-        a Lagrangian.
+    shapes : list of Shape, optional
+        The prior of each response. Those that are one object share a fit.
+    rivals : callable
+        Gives the other priors that a response may take, if they predict it clearly better.
     """
 
     def __init__(
@@ -42,58 +49,74 @@ class Surrogate:
         places: Array,
         values: Array,
         limits: Array,
-        alike: bool = False,
+        shapes: list[Shape] | None = None,
+        rivals: Callable[[Regression], list[Shape]] = usual_rivals,
     ) -> None:
         self.frame, self.centre = frame, centre
         powers = settings.POWERS if frame.bend.any() else settings.POWERS[:1]
         self._rates = np.outer(powers, frame.bend[frame.ordered])
-        self._is_bent = self._rates != 0
-        self._divisors = np.where(self._is_bent, self._rates, 1)
-        self._offsets = _offsets(frame, centre, places, self._rates)
+        self._offsets = inputs_at(frame, centre, places, self._rates)
 
         # The choices are made with each response scaled to a largest change of 1.
-        size = abs(values - own).max(axis=0)
+        self.size = size = abs(values - own).max(axis=0)
         size[size == 0] = 1
-        changes, ends = (values - own) / size, (limits - own) / size
-        floor = settings.ROUNDING * (abs(own) / size + 1)
-        usual = [Regression(offsets, settings.USUAL_LENGTH, 0.0) for offsets in self._offsets]
-        power, k = best_transforms(usual, changes, ends, floor, alike)
-        warped = Warp(np.zeros(len(own)), k)(changes)
-        self._groups = best_smoothness(usual, power, warped, floor, alike)
+        self._changes, self._ends = (values - own) / size, (limits - own) / size
+        self._floor = settings.ROUNDING * (abs(own) / size + 1)
+        self.warped, self._k = np.zeros_like(self._changes), np.zeros(len(own))
+        self.groups: list[Group] = []  # as they predict
+        self.families: list[Group] = []  # by their given shape and their power
+        shapes, self._rivals = shapes or [Shape()] * len(own), rivals
+        for shape in {id(each): each for each in shapes}.values():
+            self._fit(shape, np.flatnonzero([each is shape for each in shapes]))
+        self.warp = Warp(own, self._k / size)
+        self._polynomials = Polynomials(self.groups, self.warped * size)
+        self._group_rates = self._rates[[group.power for group in self.groups]]
+        self._is_bent = self._group_rates != 0
+        self._divisors = np.where(self._is_bent, self._group_rates, 1)
 
-        self.warp = Warp(own, k / size)
-        self._size = size
-        self._terms = _terms(self._groups, self._offsets, warped * size)
+    def _fit(self, shape: Shape, columns: Array) -> None:
+        count, width = self._offsets.shape[1:]
+        most = settings.points_for_transforms(width)
+        floor = self._floor
+        trials = [Regression(offsets[:most], shape) for offsets in self._offsets]
+        changes = self._changes[:, columns]
+        powers, k = best_transforms(trials, changes, self._ends[:, columns], floor[columns])
+        self.warped[:, columns], self._k[columns] = Warp(0 * k, k)(changes), k
+        for power in sorted(set(powers.tolist())):
+            usual = trials[power] if count <= most else Regression(self._offsets[power], shape)
+            members = columns[powers == power]
+            self.families.append(Group(usual, power, members, np.zeros(0)))
+            self.groups += best_shapes(
+                usual, self._rivals(usual), power, members, self.warped, floor
+            )
 
-    def _features(self, place: Array) -> tuple[Array, Array]:
-        """A place's inputs, a row per power, and their slopes in the ordered variables."""
+    def _inputs(self, place: Array) -> tuple[Array, Array]:
+        """A place's inputs, a row per group, and their slopes in the ordered variables."""
         step = (place - self.centre)[self.frame.ordered]
-        growth = np.expm1(self._rates * step)
-        features = np.where(self._is_bent, growth / self._divisors, step)
+        growth = np.expm1(self._group_rates * step)
+        inputs = np.where(self._is_bent, growth / self._divisors, step)
         if self.frame.labelled:
             indicators = self.frame.indicators(place[None], self.centre)
-            features = np.hstack([features, indicators.repeat(len(features), axis=0)])
-        return features, growth + 1
+            inputs = np.hstack([inputs, indicators.repeat(len(inputs), axis=0)])
+        return inputs, growth + 1
 
     def __call__(self, place: Array) -> tuple[Array, Array]:
         """The predictions at a place, shape (R,), and their gradients, (R, ordered variables)."""
-        features, slopes = self._features(place)
-        constant, linear, square, cube = self._terms
-        products = features[:, None, :] @ self._offsets.transpose(0, 2, 1)
-        # By Euler's rule for homogeneous terms, the same sums give the values and the gradients.
-        quadratic = (square * products) @ self._offsets
-        cubic = (cube * (products * products)) @ self._offsets
-        values = ((linear + quadratic + cubic) @ features[:, :, None]).sum(axis=0)[:, 0]
-        by_feature = (linear + 2 * quadratic + 3 * cubic)[:, :, : slopes.shape[1]]
-        return values + constant, (by_feature * slopes[:, None]).sum(axis=0)
+        return self._polynomials(*self._inputs(place))
 
     def deviations(self, place: Array) -> Array:
-        """How far off each prediction at a place may be, shape (R,)."""
-        features, deviations = self._features(place)[0], np.zeros(len(self._size))
-        for regression, power, columns, curvature in self._groups:
-            uncertainty = regression.uncertainty(features[power])
-            deviations[columns] = curvature * self._size[columns] * uncertainty
-        return deviations
+        """How far off each prediction at a place may be, shape (R,), but for a run's own noise."""
+        deviations = np.zeros(len(self.size))
+        for inputs, group in zip(self._inputs(place)[0], self.groups, strict=True):
+            deviations[group.columns] = group.curvature * group.regression.uncertainty(inputs)
+        return deviations * self.size
+
+    def left_out_errors(self) -> Array:
+        """Of each response, shape (N, R), at each other place when that is left out."""
+        errors = np.zeros_like(self.warped)
+        for regression, _, columns, _ in self.groups:
+            errors[:, columns] = regression.left_out_errors(self.warped[:, columns])
+        return errors * self.size
 
 
 # Takes responses, as a row for the centre and for each of the nearest other places in turn, and the
@@ -101,35 +124,12 @@ class Surrogate:
 Fit = Callable[[Array, Array], Surrogate]
 
 
-class _Terms(NamedTuple):
-    """All the models' coefficients. A response's rows are zero under the powers it does not use."""
-
-    constant: Array  # (responses,)
-    linear: Array  # (powers, responses, inputs)
-    square: Array  # (powers, responses, points)
-    cube: Array  # (powers, responses, points)
-
-
-def _terms(groups: list[Group], offsets: Array, warped: Array) -> _Terms:
-    powers, count, width = offsets.shape
-    responses = warped.shape[1]
-    constant, linear = np.zeros(responses), np.zeros((powers, responses, width))
-    square, cube = np.zeros((2, powers, responses, count))
-    for regression, power, columns, _ in groups:
-        weights = (regression.to_weights @ warped[:, columns]).T
-        constant[columns] = weights.sum(axis=1) * regression.noise**2
-        linear[power, columns] = (regression.to_gradient @ warped[:, columns]).T
-        square[power, columns] = weights
-        cube[power, columns] = weights / regression.length**2
-    return _Terms(constant, linear, square, cube)
-
-
 def plain_inputs(frame: Frame, centre: Array, places: Array) -> Array:
     """The inputs of a model that is linear in the places, shape (points, inputs)."""
-    return _offsets(frame, centre, places, np.zeros((1, 1)))[0]
+    return inputs_at(frame, centre, places, np.zeros((1, 1)))[0]
 
 
-def _offsets(frame: Frame, centre: Array, places: Array, rates: Array) -> Array:
+def inputs_at(frame: Frame, centre: Array, places: Array, rates: Array) -> Array:
     """The models' inputs at each place, shape (powers, points, inputs)."""
     steps = (places - centre)[:, frame.ordered]
     indicators = frame.indicators(places, centre)

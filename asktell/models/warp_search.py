@@ -31,32 +31,48 @@ class WarpSearch:
         # The first trials are the same under every regression, so they are made once.
         self._sides = np.repeat([0, 1], len(_DECADES))[:, None] + np.zeros(len(least), int)
         self._decades = np.tile(_DECADES, 2)[:, None] + np.zeros(len(least))
-        self._first_trials = self._applied(self._k(self._sides, self._decades))
+        every = self._columns
+        self._first_trials = self._applied(self._k(self._sides, self._decades, every), every)
 
-    def _k(self, sides: Array, decades: Array) -> Array:
-        gaps = self._spreads[sides, self._columns] * 10**decades
-        return (1 - 2 * sides) / (self._edges[sides, self._columns] + gaps)
+    def _k(self, sides: Array, decades: Array, columns: Array) -> Array:
+        gaps = self._spreads[sides, columns] * 10**decades
+        return (1 - 2 * sides) / (self._edges[sides, columns] + gaps)
 
-    def _applied(self, k: Array) -> tuple[Array, Array, Array]:
+    def _applied(self, k: Array, columns: Array) -> tuple[Array, Array, Array]:
         """The arguments of `Regression.errors` for trials `k`, of shape (trials, columns)."""
-        logs = np.log1p(self._changes[:, None, :] * k)
+        logs = np.log1p(self._changes[:, None, columns] * k)
         log_slopes = -logs.sum(axis=0).ravel() - settings.RELUCTANCE
-        return (logs / k).reshape(len(logs), -1), log_slopes, np.tile(self._floor, len(k))
+        return (logs / k).reshape(len(logs), -1), log_slopes, np.tile(self._floor[columns], len(k))
 
-    def best(self, regression: Regression) -> tuple[Array, Array]:
-        """Each column's best k under a regression, and its score."""
-        columns = self._columns
-        plain = regression.errors(self._changes, np.zeros(1), self._floor)[1]
-        chosen = regression.errors(*self._first_trials)[1].reshape(self._sides.shape).argmin(axis=0)
-        side, decade = self._sides[chosen, columns], self._decades[chosen, columns]
-        step = _DECADES[1] - _DECADES[0]
-        # A power law is exactly linear at one k, so narrowing in pays well.
+    def best(self, regressions: list[Regression]) -> tuple[Array, Array]:
+        """For each column, the position of the best of these regressions, and the best k in it."""
+        columns, none = self._columns, np.zeros(1)
+        plain = np.array([each.errors(self._changes, none, self._floor)[1] for each in regressions])
+        first = np.array([each.errors(*self._first_trials)[1] for each in regressions])
+        first = first.reshape(len(regressions), *self._sides.shape)
+        chosen, scores = first.argmin(axis=1), first.min(axis=1)
+        # Narrowing in under every regression pays, but takes too long for a large table.
+        is_small = self._changes.size <= settings.SMALL_TABLE
+        leads = np.minimum(scores, plain).argmin(axis=0)
+        k = np.zeros_like(plain)
+        for i, regression in enumerate(regressions):
+            its = columns if is_small else columns[leads == i]
+            sides, decades = self._sides[chosen[i, its], its], self._decades[chosen[i, its], its]
+            if len(its):
+                k[i, its], scores[i, its] = self._narrowed(regression, its, sides, decades)
+        best = np.minimum(scores, plain).argmin(axis=0)
+        return best, np.where(scores < plain, k, 0)[best, columns]
+
+    def _narrowed(
+        self, regression: Regression, columns: Array, sides: Array, decades: Array
+    ) -> tuple[Array, Array]:
+        """A power law is exactly linear at one k, so finding it closely pays well."""
+        step, each = _DECADES[1] - _DECADES[0], np.arange(len(columns))
         for _ in range(settings.REFINEMENTS):
             step /= settings.REFINEMENT_DIVISOR
-            trials = decade + step * _STEPS
-            k = self._k(side[None], trials)
-            scores = regression.errors(*self._applied(k))[1].reshape(k.shape)
+            trials = decades + step * _STEPS
+            k = self._k(sides[None], trials, columns)
+            scores = regression.errors(*self._applied(k, columns))[1].reshape(k.shape)
             chosen = scores.argmin(axis=0)
-            decade = trials[chosen, columns]
-        score = scores[chosen, columns]
-        return np.where(score < plain, k[chosen, columns], 0), np.minimum(score, plain)
+            decades = trials[chosen, each]
+        return k[chosen, each], scores[chosen, each]

@@ -14,12 +14,14 @@ PARTS = {
     for path in sorted(PACKAGE.glob(pattern))
     if path.name.endswith("settings.py")
 }
-# Numbers that are mathematics: bases of decades, the remainder's degree, and a cube's derivative.
+# Numbers that are mathematics: bases of decades, the degrees of terms, and their derivatives.
 MATHEMATICS = {
     "restarts.py": [10],
     "warp_search.py": [10],
-    "regression.py": [4],
-    "surrogate.py": [3],
+    "kernel.py": [4, 4, 4],
+    "selection.py": [4],
+    "polynomials.py": [3, 4],
+    "failures.py": [3, 4],
 }
 
 
@@ -43,7 +45,7 @@ def test_the_count_sees_numbers_wherever_they_stand():
 @pytest.mark.parametrize("pattern", CODE)
 def test_the_only_bare_numbers_are_mathematics(pattern):
     for name, source in code_of(pattern).items():
-        assert bare_numbers(source) == MATHEMATICS.get(name, []), name
+        assert sorted(bare_numbers(source)) == MATHEMATICS.get(name, []), name
 
 
 @pytest.mark.parametrize("settings", PARTS)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from asktell.algorithms.trust_region import settings
+from asktell.algorithms.trust_region.slope_box import lowest_with_curvature
 from asktell.models.least_squares import non_negative_fit
 from asktell.models.settings import TINY
 from asktell.support.arrays import Array
@@ -78,6 +79,11 @@ class Box:
 
         return self._minimize(objective, z)
 
+    def lowest_given(self, curvature: Array, z: Array) -> Array:
+        """As `lowest`, given the Lagrangian's Hessian per radius in the ordered variables."""
+        curvature = curvature[np.ix_(self._columns, self._columns)]
+        return lowest_with_curvature(self._evaluated, curvature, z, self._ends)
+
     def along_limits(self, z: Array) -> Array | None:
         """Go on from a solution where the slope along the limits is far below that across them.
 
@@ -85,6 +91,8 @@ class Box:
         z is no such solution.
         """
         values, gradients = self._evaluated(z)
+        if len(values) == 1 or len(z) > settings.MANY_FOR_SLSQP:
+            return None
         unit, (low, high) = np.eye(len(z)), self._ends
         normals = np.concatenate([gradients[1:], unit, -unit])
         active = np.concatenate([values[1:], z - high, low - z]) > -settings.ACTIVE_LIMIT
@@ -115,6 +123,7 @@ class Box:
         }
         has_limits = len(self._evaluated(z)[0]) > 1
         iterations = settings.SLSQP_ITERATIONS + settings.SLSQP_ITERATIONS_PER_VARIABLE * len(z)
+        iterations = min(iterations, settings.SLSQP_WORK // len(z))
         with warnings.catch_warnings(action="ignore"):
             found = minimize(
                 function,
@@ -170,9 +179,19 @@ def _mending_step(
     size = min(size, settings.MENDING_WIDTHS * (high - low).max())
     rows = np.concatenate([-gradients, np.eye(count), -np.eye(count)])
     needs = np.concatenate([values, low, -high]) / size
-    slack = np.eye(len(values), len(rows)) * (settings.MENDING_SLACK / weights[:, None])
-    matrix = np.concatenate([rows.T, slack, needs[None]])
+    slacks = np.append(settings.MENDING_SLACK / weights, np.zeros(2 * count))
+    # Most rows never matter, and the time grows with their cube. So they join once they are broken.
+    is_used = (needs >= 0) | (count <= settings.MANY_FOR_SLSQP)
+    while True:
+        step = _least_distance(rows[is_used], needs[is_used], slacks[is_used])
+        if not (is_broken := (rows @ step < needs) & ~is_used).any():
+            return size * step
+        is_used |= is_broken
+
+
+def _least_distance(rows: Array, needs: Array, slacks: Array) -> Array:
+    matrix = np.concatenate([rows.T, np.diag(slacks)[slacks > 0], needs[None]])
     target = np.zeros(len(matrix))
     target[-1] = 1
     residual = matrix @ non_negative_fit(matrix, target, 0.0) - target
-    return -size * residual[:count] / min(residual[-1], -TINY)
+    return -residual[: rows.shape[1]] / min(residual[-1], -TINY)

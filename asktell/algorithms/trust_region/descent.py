@@ -1,11 +1,12 @@
 """Within a descent: when to step, when to improve the models instead, and when to stop."""
 
-from asktell.algorithms.trust_region import geometry, settings
+from asktell.algorithms.trust_region import geometry, radius, settings
 from asktell.algorithms.trust_region.local import LocalModels
 from asktell.algorithms.trust_region.reasons import Ending
 from asktell.algorithms.trust_region.sampling import Sampler
 from asktell.algorithms.trust_region.state import Flight, is_feasible, standing
 from asktell.algorithms.trust_region.stepping import Step, best_step
+from asktell.algorithms.trust_region.worth import Appraiser
 from asktell.support.arrays import Array
 
 
@@ -16,54 +17,82 @@ class Descent:
         state = models.state
         assert state.best
         self._models, self._sampler, self._state = models, sampler, state
-        self._centre, self._best = models.centre, state.best
+        self._centre, self._best, self._appraiser = models.centre, state.best, Appraiser(models)
         self._only_grids = not models.frame.continuous.any()
-        self._pending_steps = [
-            f for f in state.flights if f.kind == "step" and f.descent == state.descent
-        ]
+        self._pending_steps = [f for f in state.flights if f.merit and f.descent == state.descent]
 
     def next_point(self) -> Flight | Ending:
         """The next point of this descent, or why there is none.
 
-        Models that see no gain are believed only if they are sound and the radius is small. This
-        is the criticality step of Conn, Scheinberg and Vicente (2009).
+        Models that see no gain are believed only if they see none at smaller radii either. This is
+        the criticality step of Conn, Scheinberg and Vicente (2009).
         """
-        state = self._state
-        if repair := self._repair_after_poor_step():
-            return repair
+        state, models = self._state, self._models
+        if models.lead and not self._only_grids and not state.failures_in_a_row:
+            state.radius = max(state.radius, radius.above_noise(models.lead.kernel)[0])
         while state.radius > settings.SMALLEST_RADIUS:
-            step = best_step(self._models, state.radius, self._barred())
-            if step and self._is_good_enough_for_its_rows(step):
+            step = best_step(models, state.radius, self._barred())
+            if step and self._appraiser.is_good_enough_for_its_rows(step):
                 return Ending.CONVERGED
-            if step and (flight := self._follow(step)):
-                return flight
-            if self._only_grids:
-                return Ending.GRID_SEARCHED
-            probe = geometry.probe(self._models, self._models.place, state.radius)
-            if probe and probe.ignorance > settings.SOUND_IGNORANCE:
-                return self._geometry_point(probe.place)
-            if ending := self._reason_to_end(step):
-                return ending
+            if step and step.flight.merit:
+                state.merit, state.prices = step.flight.merit, step.prices
+                state.luck = step.flight.origin - float(step.flight.merit(self._centre)[0])
+            if step and step.balance and not self._only_grids:
+                outcome = self._within_limits(step)
+            else:
+                outcome = self._otherwise(step)
+            if outcome:
+                return outcome
+            if state.radius < settings.CONVERGED_RADIUS:
+                return Ending.CONVERGED if is_feasible(self._centre) else Ending.INFEASIBLE
             state.radius *= settings.CLOSER_LOOK
         return Ending.RADIUS_COLLAPSED
 
-    def _geometry_point(self, place: Array) -> Flight:
-        return Flight(place, "geometry", self._state.descent)
+    def _within_limits(self, step: Step) -> Flight | Ending | None:
+        """The step or a probe, whichever promises more, as long as either promises enough."""
+        assert step.balance
+        appraiser = self._appraiser
+        probe = geometry.best_probe(self._models, step.balance, self._state.radius)
+        hidden = probe.worth if probe else 0.0
+        if appraiser.is_futile(step, hidden):
+            return Ending.CANNOT_WIN
+        if not (probe and appraiser.is_worth_a_probe(step, hidden)):
+            return self._follow(step)
+        is_step_better = appraiser.worth(step) >= settings.STEP_OVER_PROBE * hidden
+        is_overdue = self._state.repairs > self._models.task.dimension
+        flight = self._follow(step) if is_step_better or is_overdue else None
+        return flight or self._geometry_point(probe.place, step.flight.noise)
+
+    def _otherwise(self, step: Step | None) -> Flight | Ending | None:
+        """With no multipliers to weigh a probe by, one is made when the steps go wrong."""
+        if repair := self._repair_after_poor_step():
+            return repair
+        is_futile = bool(step and self._appraiser.is_futile(step))
+        if step and not is_futile and (flight := self._follow(step)):
+            return flight
+        if self._only_grids:
+            return Ending.GRID_SEARCHED
+        if probe := self._probe_if_unsound():
+            return probe
+        is_trailing = standing(self._best) < standing(self._centre)
+        return Ending.CANNOT_WIN if is_futile and is_trailing else None
+
+    def _geometry_point(self, place: Array, noise: float = 0.0) -> Flight:
+        is_walled = self._models.failure_wall is not None
+        return Flight(place, "geometry", self._state.descent, noise=noise, is_walled=is_walled)
 
     def _repair_after_poor_step(self) -> Flight | None:
         """A geometry point, if badly placed points may be why the last step missed."""
         state = self._state
         if not state.doubts or state.is_repaired or self._pending_steps:
             return None
-        probe = geometry.probe(self._models, self._models.place, state.radius)
-        state.is_repaired = probe is None or probe.ignorance < settings.GROSS_IGNORANCE
-        if self._models.has_pieces:
-            state.repairs += 1
-            most = settings.REPAIRS_PER_VARIABLE * (self._models.task.dimension + 1)
-            state.is_repaired = state.is_repaired or state.repairs >= most
-        if probe and probe.ignorance > settings.SOUND_IGNORANCE:
-            return self._geometry_point(probe.place)
-        return None
+        state.is_repaired = True
+        return self._probe_if_unsound()
+
+    def _probe_if_unsound(self) -> Flight | None:
+        probe = geometry.probe(self._models, self._models.place, self._state.radius)
+        is_unsound = probe and probe.ignorance > settings.SOUND_IGNORANCE
+        return self._geometry_point(probe.place) if probe and is_unsound else None
 
     def _barred(self) -> list[Array]:
         """The other grid points whose continuous variables are optimised already."""
@@ -77,66 +106,10 @@ class Descent:
     def _follow(self, step: Step) -> Flight | None:
         """The step, or a point in its stead; None if it is not worth a run."""
         flight = step.flight
-        self._state.merit = flight.merit
         if twin := self._pending_twin(flight):
             return self._spare_step(twin) or self._spare_probe(twin)
-        if not self._is_worth_a_run(step) or not self._models.is_new(flight.place):
-            return None
-        if self._state.failures_in_a_row < settings.FAILURES_BEFORE_RETREAT:
-            return flight
-        place = geometry.retreat(self._models, flight)
-        return flight if place is None else self._geometry_point(place)
-
-    def _is_worth_a_run(self, step: Step) -> bool:
-        if self._only_grids:
-            patience = settings.GRID_DOUBTS_PER_VARIABLE * (self._models.task.dimension + 1)
-            return self._state.doubts < patience
-        if is_feasible(self._centre):
-            gains = step.flight.gain > settings.NEGLIGIBLE_GAIN * abs(self._centre.f[0])
-        else:
-            gains = step.flight.gain > 0 or step.meets_limits
-        return gains and step.flight.length > settings.SHORTEST_STEP and not self._is_futile(step)
-
-    def _is_good_enough_for_its_rows(self, step: Step) -> bool:
-        """Another row may gain far more than the last digits of this one, so those can wait."""
-        state, best = self._state, self._best
-        if not self._models.frame.tables or self._only_grids or state.is_polishing:
-            return False
-        if not is_feasible(best):
-            return False
-        gap = max(abs(step.objective - best.f[0]), abs(self._centre.f[0] - best.f[0]))
-        if step.flight.length < settings.ROUGH_LENGTH:
-            return bool(gap < settings.ENOUGH_ON_ROUGH_GROUND * abs(best.f[0]))
-        is_settled = step.meets_limits and step.flight.length < settings.AT_RADIUS * state.radius
-        return bool(is_settled and gap < settings.ENOUGH_FOR_A_ROW * abs(best.f[0]))
-
-    def _is_futile(self, step: Step) -> bool:
-        """Whether a later descent is settling where it cannot beat the best."""
-        state, flight, best = self._state, step.flight, self._best.f[0]
-        has_rival = len(state.ends) and is_feasible(self._best) and not state.is_polishing
-        if not has_rival or flight.length > settings.AT_RADIUS * state.radius:
-            return False
-        if not step.meets_limits:
-            return flight.gain < settings.FUTILE_MENDING * abs(flight.origin)
-        shortfall = step.objective - best
-        if (
-            flight.length < settings.FUTILE_LENGTH
-            and shortfall > settings.FUTILE_GAINS * flight.gain
-        ):
-            return True
-        gap = self._models.frame.distances(state.ends, flight.place).min()
-        return bool(
-            gap < settings.REPEAT_DISTANCE and shortfall > -settings.REPEAT_GAIN * abs(best)
-        )
-
-    def _reason_to_end(self, step: Step | None) -> Ending | None:
-        """For sound models that offer no step worth a run. None asks for a closer look."""
-        is_trailing = standing(self._best) < standing(self._centre)
-        if step and is_trailing and self._is_futile(step):
-            return Ending.CANNOT_WIN
-        if self._state.radius < settings.CONVERGED_RADIUS:
-            return Ending.CONVERGED if is_feasible(self._centre) else Ending.INFEASIBLE
-        return None
+        is_wanted = self._appraiser.is_worth_a_run(step) and self._models.is_new(flight.place)
+        return flight if is_wanted else None
 
     def _pending_twin(self, flight: Flight) -> Flight | None:
         """A step under way that is much the same as this one."""
@@ -146,11 +119,11 @@ class Descent:
 
     def _spare_step(self, twin: Flight) -> Flight | None:
         """A longer or a shorter step for another worker, if the radius stopped the pending one."""
-        radius = self._state.radius
-        if twin.length <= settings.AT_RADIUS * radius:
+        reach = self._state.radius
+        if twin.length <= settings.AT_RADIUS * reach:
             return None
         for factor in settings.SPARE_RADII:
-            step = best_step(self._models, factor * radius, self._barred())
+            step = best_step(self._models, factor * reach, self._barred())
             if step is None or self._pending_twin(step.flight):
                 continue
             if step.flight.gain > 0 and self._models.is_new(step.flight.place):

@@ -149,6 +149,6 @@ class InteriorBox(Box):
     """Leaves to SLSQP what is small, and what this solver fails at."""
 
     def lowest(self, z: Array) -> Array:
-        is_large = settings.FEWEST_VARIABLES <= len(z) < len(self._evaluated(z)[0])
+        is_large = len(z) >= settings.FEWEST_VARIABLES
         found = interior_minimum(self._evaluated, z, *self._ends) if is_large else None
         return super().lowest(z) if found is None else found

@@ -3,8 +3,8 @@
 The conventions are those of `settings`.
 """
 
-# With fewer variables, or fewer limits than variables, SLSQP is about as quick and more exact.
-FEWEST_VARIABLES = 40
+# With fewer variables, SLSQP is about as quick and more exact.
+FEWEST_VARIABLES = 20
 # A two-sided limit that is narrower than this leaves no interior to speak of.
 LEAST_ROOM = 0.01
 # The start is moved this far inside the bounds, and each limit is given this much slack at least,

@@ -52,56 +52,61 @@ class Learner:
             _move_to(state, result)
         elif not state.is_over:
             self._judge(state, flight, result)
-            self._watch_progress(state)
+            self._watch_progress(state, flight)
 
     def _judge(self, state: TrustState, flight: Flight, result: Scored) -> None:
         """Take a step or a geometry point of this descent. If it is better, it is the centre."""
         assert state.centre
         merit, failed = flight.merit or state.merit, _has_failed(result)
         value = float(merit(result)[0]) if merit and not failed else np.inf
-        is_better = merit is not None and value < merit(state.centre)[0]
+        is_better = merit is not None and value < merit(state.centre)[0] + state.luck
         if flight.kind == "step":
             if failed:
-                self._take_failed_step(state, flight.length)
+                self._take_failed_step(state, flight)
             else:
-                ratio = (flight.origin - value) / max(flight.gain, TINY)
-                self._take_step(state, flight.length, ratio, is_better)
-            state.is_repaired, state.repairs = False, 0
+                self._take_step(state, flight, flight.origin - value, is_better)
+            state.is_repaired = False
             if self._only_grids:
                 state.radius = max(state.radius, settings.SMALLEST_GRID_RADIUS)
-        elif failed:
+        elif flight.kind == "edge":
+            state.radius *= settings.WALLED_SHRINKAGE
+        elif failed and not flight.is_walled:
             state.radius *= settings.FAILED_PROBE_SHRINKAGE
+        state.repairs = state.repairs + 1 if flight.kind == "geometry" else 0
         if is_better:
-            state.centre = result
+            state.centre, state.luck = result, 0.0
 
-    def _take_failed_step(self, state: TrustState, length: float) -> None:
+    def _take_failed_step(self, state: TrustState, flight: Flight) -> None:
+        length = flight.length
         logger.debug("After %d evaluations: a step of %.3g failed.", self.task.spent, length)
-        state.radius = radius.after_failed_step(state.radius, length)
+        state.radius = radius.after_failed_step(state.radius, length, flight.is_walled)
         if self._only_grids:
             state.doubts += 1
 
-    def _take_step(self, state: TrustState, length: float, ratio: float, is_better: bool) -> None:
-        """Resize the region by `ratio`, the gain over the predicted gain."""
+    def _take_step(self, state: TrustState, flight: Flight, gain: float, is_better: bool) -> None:
+        """Resize the region by the gain over the predicted gain, unless noise decides that."""
+        length, ratio = flight.length, gain / max(flight.gain, TINY)
         message = "After %d evaluations: a step of %.3g gained %.3g times the prediction."
         logger.debug(message, self.task.spent, length, ratio)
         is_within = length <= settings.WITHIN_RADIUS * state.radius
         is_poor = ratio < settings.POOR_RATIO
-        if is_poor and is_within:
-            state.radius = radius.after_poor_step(state.radius, length, state.is_in_valley)
+        is_telling = max(flight.gain, abs(gain)) > settings.TELLING_NOISES * flight.noise
+        if not (is_telling or self._only_grids):
+            state.misses += int(is_poor)
+        elif is_poor and is_within:
+            state.radius = radius.after_poor_step(state.radius, length)
             state.doubts += 1
-            if length < settings.ROUGH_LENGTH:
-                state.misses += 1
         elif not is_poor and (is_within or is_better):
-            state.radius = radius.after_good_step(state.radius, length, ratio)
+            state.radius = radius.after_good_step(state.radius, length, ratio, flight.is_walled)
             state.doubts = 0
 
-    def _watch_progress(self, state: TrustState) -> None:
+    def _watch_progress(self, state: TrustState, flight: Flight) -> None:
         """End a descent that has gone round in circles, and notice one that is crawling."""
         period = settings.CHECK_RESULTS + settings.CHECK_RESULTS_PER_VARIABLE * self.task.dimension
         if state.checkpoint is not None and state.merit is not None:
             if state.seen - state.checkpoint_seen < period:
                 return
-            if _has_stalled(state):
+            if _has_stalled(state) and not (self.task.noisy and flight.noise):
                 self.end_descent(state, Ending.NO_PROGRESS)
             elif not self._only_grids and not state.is_in_valley:
                 state.is_in_valley = True
@@ -109,17 +114,13 @@ class Learner:
         state.checkpoint, state.checkpoint_seen = state.centre, state.seen
 
     def end_descent(self, state: TrustState, reason: Ending) -> None:
-        """Close the descent at its centre, and settle what kind the next one may be."""
+        """Close the descent at its centre."""
         assert state.centre and state.best
         log_ending(self.task.spent, state.descent, reason)
         state.atlas.note_end(state.centre, reason, state.seen)
         end = state.centre.x[0]
         if _was_fruitful(state.best, state.record):
             state.hops = state.fruitless = 0
-        is_rough = state.misses > settings.ROUGH_MISSES and not self._only_grids
-        gap = float(self.frame.distances(state.best.x, end)[0])
-        if is_rough and gap < settings.POLISH_DISTANCE and _has_gained(state.best, state.record):
-            state.polishes, state.roughness = settings.POLISHES, min(gap, settings.ROUGH_LENGTH)
         state.record, state.misses = state.best, 0
         state.is_over, state.is_in_valley = True, False
         _note_end(state, end)
@@ -154,8 +155,11 @@ def _remember(state: TrustState, result: Scored) -> None:
     if _has_failed(result):
         state.failures_in_a_row += 1
         state.last_failure = state.seen
+        state.caution = max(state.caution, 0) + settings.CAUTION_PER_FAILURE
     else:
         state.failures_in_a_row = 0
+        state.caution -= settings.CAUTION_PER_SUCCESS * (state.seen - state.last_failure)
+    state.caution = float(np.clip(state.caution, *settings.CAUTIONS))
 
 
 def _keep_if_best(state: TrustState, result: Scored) -> bool:
@@ -205,10 +209,3 @@ def _was_fruitful(best: Scored, earlier: Scored | None) -> bool:
     if violation < settings.FRUITFUL_VIOLATION * old_violation:
         return True
     return violation <= old_violation and f < old_f - settings.FRUITFUL_GAIN * abs(f)
-
-
-def _has_gained(best: Scored, earlier: Scored | None) -> bool:
-    """Whether the best is feasible, and at all better than it was when the last descent ended."""
-    violation, f = standing(best)
-    old_violation, old_f = standing(earlier) if earlier else (np.inf, np.inf)
-    return not violation and (old_violation > 0 or f < old_f - settings.POLISH_GAIN * abs(f))

@@ -1,11 +1,16 @@
 """All that is known around one centre: a model of each response, and the walls."""
 
+from functools import cached_property
+
 import numpy as np
 
 from asktell.algorithms.trust_region import settings, walls
+from asktell.algorithms.trust_region.failure_wall import failure_wall
+from asktell.algorithms.trust_region.fitting import Fitter
+from asktell.algorithms.trust_region.lagrangian import WithLagrangian
 from asktell.algorithms.trust_region.piece_models import PieceModels, piece_models
 from asktell.algorithms.trust_region.piece_problem import PieceProblem
-from asktell.algorithms.trust_region.slope_models import has_all_slopes, slope_models
+from asktell.algorithms.trust_region.slope_models import PieceFit, has_all_slopes, slope_models
 from asktell.algorithms.trust_region.state import Merit, TrustState
 from asktell.algorithms.trust_region.subproblem import (
     Inequalities,
@@ -15,9 +20,10 @@ from asktell.algorithms.trust_region.subproblem import (
 )
 from asktell.core.protocol.scored import Scored
 from asktell.core.protocol.task import Task
+from asktell.models.regression import Regression
 from asktell.models.scaling import Frame
+from asktell.models.selection import has_telling_noise
 from asktell.models.settings import most_points
-from asktell.models.surrogate import Surrogate
 from asktell.models.warp import Warp
 from asktell.support.arrays import Array
 
@@ -49,22 +55,22 @@ class LocalModels:
         known, successes = task.rule.known, centre.joined(near)
         skipped = known.columns if known else []
         self.surrogate: Models
+        self._fit = Fitter(frame, state, successes.x)
         self._pieces = None
+        fit = PieceFit(task, frame, successes, self._fit)
         if len(near) > 1:
-            self._pieces = piece_models(task, frame, successes, skipped, state.radius, self._fit)
+            self._pieces = piece_models(task, frame, successes, skipped, state.radius, fit)
         if self._pieces:
             self._judge_by_largest(self._pieces)
         else:
             self._model_scores(successes, skipped)
-        self.knows_slopes = not self._pieces and has_all_slopes(task, frame, centre)
-        self.failure_wall = self._failure_wall(failed, successes.x)
+        self.knows_slopes = (
+            fit.has_all_slopes if self._pieces else has_all_slopes(task, frame, centre)
+        )
+        self.failure_wall = failure_wall(frame, state, successes.x, failed)
         self.walls = [walls.known_formulas(known, frame, self.place)] if known else []
         if self.failure_wall:
             self.walls.append(self.failure_wall)
-
-    def _fit(self, table: Array, limits: Array) -> Surrogate:
-        places, alike = self.near.x[: len(table) - 1], self.state.is_in_valley
-        return Surrogate(self.frame, self.place, table[0], places, table[1:], limits, alike)
 
     def _model_scores(self, successes: Scored, skipped: list[int]) -> None:
         self.columns, self.inequalities = inequalities_of(successes.g, skipped)
@@ -73,8 +79,36 @@ class LocalModels:
         limits, modelled = np.tile(table[0], (2, 1)), self.inequalities
         limits[(modelled.sign < 0).astype(int), modelled.response] = modelled.limit
         sloped = slope_models(self.task, self.frame, successes, self.columns, limits, self._fit)
-        self.surrogate = sloped or self._fit(table, limits)
+        self.surrogate = sloped or self._fit_scores(table, limits)
         self.warp = self.surrogate.warp
+
+    def _fit_scores(self, table: Array, limits: Array) -> Models:
+        known = self.state.prices
+        prices = np.zeros(len(self.columns)) if known is None else known[self.columns]
+        if not prices.any():
+            return self._fit(table, limits, (0,))
+        lagrangian = table @ np.append(1, prices)
+        table = np.column_stack([table, lagrangian])
+        limits = np.column_stack([limits, np.full(len(limits), lagrangian[0])])
+        models = WithLagrangian(self._fit(table, limits, (0, len(prices) + 1)), prices)
+        limit_share = settings.LIMITS_BESIDE_LAGRANGIAN if models.is_used else 1
+        self._fit.weigh(np.array([not models.is_used, *abs(limit_share * prices), models.is_used]))
+        return models
+
+    @cached_property
+    def lead(self) -> Regression | None:
+        """The regression whose errors matter most; None if all slopes are told."""
+        return self._fit.lead
+
+    @property
+    def is_noisy(self) -> bool:
+        """Whether noise is a telling part of the errors that matter."""
+        return self.lead is not None and has_telling_noise(self.lead)
+
+    def learn_shapes(self) -> None:
+        if self.state.shaped != self.state.seen and not self.state.failures_in_a_row:
+            self.state.shaped = self.state.seen
+            self._fit.learn(self.task.noisy)
 
     def _judge_by_largest(self, pieces: PieceModels) -> None:
         """Results are judged by their scores alone, so no piece has to be remembered."""
@@ -88,27 +122,13 @@ class LocalModels:
         return self._pieces is not None
 
     def subproblem(self, radius: float) -> Subproblem:
-        is_thorough = self.state.is_in_valley
         if self._pieces:
-            return PieceProblem(self._pieces, radius, self.walls, is_thorough)
-        return Subproblem(self.surrogate, self.inequalities, radius, self.walls, is_thorough)
+            return PieceProblem(self._pieces, radius, self.walls)
+        return Subproblem(self.surrogate, self.inequalities, radius, self.walls)
 
     def scores(self, place: Array) -> Array:
         """The objective and `columns` of g as predicted, under `warp`."""
         return self._pieces.scores(place) if self._pieces else self.surrogate(place)[0]
-
-    def _failure_wall(self, failed: Array, succeeded: Array) -> walls.Wall | None:
-        """The plane that keeps out failures with the centre's choices, if one was recent."""
-        if self.state.seen - self.state.last_failure >= settings.FAILURE_MEMORY:
-            return None
-        labelled, n = self.frame.labelled, self.task.dimension
-        failed = failed[(failed[:, labelled] == self.place[labelled]).all(axis=1)]
-        return walls.failure_wall(
-            self.frame,
-            self.place,
-            failed[: settings.WALL_FAILURES_PER_VARIABLE * n],
-            succeeded[: settings.WALL_SUCCESSES_PER_VARIABLE * n],
-        )
 
     def cube(self, radius: float) -> tuple[Array, Array]:
         """The trust region's lower and upper corner. It always reaches a grid's next levels."""
@@ -144,6 +164,10 @@ def models_around(
     if len(usable) <= 1 and not has_all_slopes(task, frame, centre):
         return None
     wanted = int(settings.FIT_SHARE * (n + 1) * (n + 2)) + settings.FIT_EXTRA
-    near = archive[usable[: min(wanted, most_points(n))]]
+    in_reach = (distances[usable] <= settings.FIT_REACH * state.radius * np.sqrt(n)).sum()
+    count = most_points(n) if task.noisy else min(max(wanted, in_reach), most_points(n))
+    # The latest are always fitted, or a step that missed could be proposed again and again.
+    is_latest = (len(state.archive) - usable - 1) // settings.LATEST_FITTED == 0
+    near = archive[usable[(np.arange(len(usable)) < count) | is_latest]]
     frame = frame.knowing(centre.joined(near).x)
     return LocalModels(task, frame, state, centre, near, archive.x[order[failed]])

@@ -19,6 +19,7 @@ from asktell.core.protocol.task import Task
 from asktell.core.record.fingerprints import fingerprints
 from asktell.models.scaling import Frame
 from asktell.support.arrays import Array
+from asktell.support.threads import one_thread
 
 logger = logging.getLogger(__name__)
 
@@ -26,6 +27,8 @@ _KINDS = {
     "sample": "a sample point",
     "step": "a step",
     "geometry": "a point to improve the models",
+    "edge": "a point to find where runs begin to fail",
+    "safe": "a step that gives up its gain to be feasible",
     "jump": "the first point of a descent",
 }
 
@@ -71,7 +74,10 @@ class ModelTrustRegion(Algorithm[TrustState, TrustOptions]):
         else:
             reach = settings.SAMPLE_AT_A_START * radius
             plan = self._sampler.around(start, reach, self._sample_size)
-        return TrustState(Scored.empty(n), plan, ends=np.zeros((0, n)), radius=radius)
+        state = TrustState(Scored.empty(n), plan, ends=np.zeros((0, n)), radius=radius)
+        if self.task.noisy:
+            state.shape.noise = state.objective_shape.noise = settings.FIRST_NOISE
+        return state
 
     @property
     def _samples_near_the_start(self) -> bool:
@@ -88,7 +94,7 @@ class ModelTrustRegion(Algorithm[TrustState, TrustOptions]):
                 len(state.flights),
             )
             return Proposal(self.task.sample(1))
-        flight = self._starting_point(state) or self._descent_point(state)
+        flight = self._starting_point(state) or self._modelled_point(state)
         x = self.frame.coordinates(flight.place[None])
         flight.key = int(fingerprints(self.task.space.decode(x))[0])
         flight.version = state.seen
@@ -132,14 +138,15 @@ class ModelTrustRegion(Algorithm[TrustState, TrustOptions]):
         if state.centre is not None:
             return None
         successes = np.isfinite(state.archive.f).sum()
-        if successes and self._best_has_slopes(state):
+        if successes and not self.options.initial_points and self._best_has_slopes(state):
             return None
         if successes and state.outside:  # they serve the models, but cannot be the centre
             successes += len(state.outside)
         while len(state.plan) and successes + len(state.flights) < self._sample_size:
             place, state.plan = state.plan[0], state.plan[1:]
-            # A plan for the whole box would miss the region.
-            if self.task.rule.region and not self._samples_near_the_start:
+            # A plan for the whole box would miss the region, or run into the failures.
+            has_mixed_luck = successes and not np.isfinite(state.archive.f).all()
+            if (self.task.rule.region or has_mixed_luck) and not self._samples_near_the_start:
                 return self._sampler.remote(state)
             if self._sampler.is_available(place[None])[0]:
                 return Flight(place, "sample", state.descent)
@@ -151,6 +158,12 @@ class ModelTrustRegion(Algorithm[TrustState, TrustOptions]):
         from asktell.algorithms.trust_region.slope_models import has_all_slopes  # needs SciPy
 
         return has_all_slopes(self.task, self.frame, self.task.fittest(state.archive, 1))
+
+    def _modelled_point(self, state: TrustState) -> Flight:
+        import scipy.linalg  # noqa: F401  (its threads can be limited only once it is loaded)
+
+        with one_thread():
+            return self._descent_point(state)
 
     def _descent_point(self, state: TrustState) -> Flight:
         """The next point of this descent, or of the next one if this has ended."""
@@ -170,6 +183,7 @@ class ModelTrustRegion(Algorithm[TrustState, TrustOptions]):
             models = models_around(self.task, self.frame, state, state.centre)
             if models is None:
                 break
+            models.learn_shapes()
             outcome = Descent(models, self._sampler).next_point()
             if isinstance(outcome, Flight):
                 return outcome

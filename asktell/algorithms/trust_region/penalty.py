@@ -3,6 +3,8 @@
 Nocedal and Wright (2006) treat both the exact penalty and the augmented Lagrangian.
 """
 
+import numpy as np
+
 from asktell.algorithms.trust_region import settings
 from asktell.algorithms.trust_region.local import LocalModels
 from asktell.algorithms.trust_region.state import Merit
@@ -12,13 +14,12 @@ from asktell.support.arrays import Array
 
 
 def merit_for(
-    models: LocalModels, problem: Subproblem, solution: Solution, low: Array, high: Array
+    models: LocalModels, problem: Subproblem, solution: Solution, multipliers: Array
 ) -> Merit:
-    """A measure by which the step to `solution`, in the box from `low` to `high`, is a gain."""
+    """A measure by which the step to `solution` is a gain."""
     modelled = models.inequalities
     thresholds = problem.thresholds[: len(modelled.response)]  # any others are of lesser pieces
     parts = models.columns, models.warp, modelled.response, modelled.sign, thresholds
-    multipliers = problem.multipliers(solution.place, low, high)
     units, worth = problem.scales[modelled.response], problem.scales[0]
     if models.state.is_in_valley and not solution.violation:
         # Along a curved limit, the kink of an exact penalty would veto every long step.
@@ -29,6 +30,14 @@ def merit_for(
             return lagrangian
     weights = _penalty_weights(problem, models.place, solution, multipliers)
     return Merit(*parts, weights * (worth / units))
+
+
+def prices_of(models: LocalModels, problem: Subproblem, multipliers: Array) -> Array:
+    """The objective's change per unit of each column of g; one column stands for both sides."""
+    modelled, prices = models.inequalities, np.zeros(models.centre.g.shape[1])
+    worths = modelled.sign * multipliers * problem.scales[0] / problem.scales[modelled.response]
+    prices[models.columns] = np.bincount(modelled.response - 1, worths, len(models.columns))
+    return prices
 
 
 def _penalty_weights(

@@ -5,9 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import least_squares
 
-from asktell.algorithms.trust_region import interior_settings, piece_settings, settings
+from asktell.algorithms.trust_region import piece_settings, settings
 from asktell.algorithms.trust_region.box import Box
-from asktell.algorithms.trust_region.interior import InteriorBox
 from asktell.algorithms.trust_region.piece_bounds import Bounds, usual_slopes
 from asktell.algorithms.trust_region.piece_models import PieceModels, defined
 from asktell.algorithms.trust_region.piece_tape import Tape, squares_in
@@ -23,14 +22,12 @@ _Widened = Callable[[Array, Array], tuple[Array, Array]]
 class PieceProblem(Subproblem):
     """Each piece of a limit is a limit here. Steps are judged by the largest, as results are."""
 
-    def __init__(
-        self, models: PieceModels, radius: float, walls: list[Wall], is_thorough: bool
-    ) -> None:
+    def __init__(self, models: PieceModels, radius: float, walls: list[Wall]) -> None:
         self._models, self._owners = models, models.owners
         self._at_centre = models.linearised(models.centre)
         self._kinks, self._kinks_of_limits = models.tape.kinks, Tape(models.formulas).kinks
         self._squares = squares_in(models.objective, self._at_centre.values)
-        super().__init__(models, models.inequalities, radius, walls, is_thorough)
+        super().__init__(models, models.inequalities, radius, walls)
 
     def _scales(self, slopes: Array) -> Array:
         """The pieces of a score share one: that of the largest, unless it is unusually flat."""
@@ -51,14 +48,6 @@ class PieceProblem(Subproblem):
     def _counted(self, excess: Array) -> Array:
         count = len(self._owners)
         return np.append(self._models.largest(excess[:count]), excess[count:])
-
-    @property
-    def _box_type(self) -> type[Box]:
-        return InteriorBox if (self._most_margin > interior_settings.LEAST_ROOM).all() else Box
-
-    def _box(self, start: Array, low: Array, high: Array) -> Box:
-        count = len(self._owners)
-        return self._box_type(self.evaluate, count, self._ordered, self.radius, start, low, high)
 
     def _under(self, bounds: Bounds) -> _Widened:
         """The problem with bounds in the place of kinks. Each branch is one more wall."""
@@ -195,6 +184,11 @@ class PieceProblem(Subproblem):
             return z
         return z + found.x - 1
 
+    def smooth_around(self, place: Array) -> Callable[[Array], tuple[Array, Array]]:
+        bounds = Bounds(self._models, self._kinks, place)
+        evaluate = self._under(bounds)
+        return lambda other: evaluate(other, np.zeros(bounds.count))
+
     def multipliers(self, place: Array, low: Array, high: Array) -> Array:
         """Each limit's is the sum of those of its pieces."""
         count = len(self._owners)
@@ -202,4 +196,4 @@ class PieceProblem(Subproblem):
             return np.zeros(0)
         bounds = Bounds(self._models, self._kinks, place)
         values, gradients = self._under(bounds)(place, np.zeros(bounds.count))
-        return np.bincount(self._owners, self._pulls(values, gradients, place, low, high)[:count])
+        return np.bincount(self._owners, self.pulls(values, gradients, place, low, high)[:count])

@@ -41,7 +41,7 @@ class Restarter:
         return self._hop_to_rows(state) or self._hop(state) or self._fresh_start(state)
 
     def _polish(self, state: TrustState) -> None:
-        """Look at the best again, at another scale. On rough ground that often gains."""
+        """Go back to the best, to find its last digits."""
         assert state.best
         state.polishes, state.is_polishing = state.polishes - 1, True
         state.descend_from(state.best)

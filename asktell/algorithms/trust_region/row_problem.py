@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from asktell.algorithms.trust_region import settings
 from asktell.algorithms.trust_region.local import LocalModels
-from asktell.algorithms.trust_region.subproblem import Subproblem, inequalities_of
-from asktell.algorithms.trust_region.working_set import working_set
+from asktell.algorithms.trust_region.piece_rows import BulkPieces, bulk_pieces
+from asktell.algorithms.trust_region.subproblem import Inequalities, Subproblem, inequalities_of
 from asktell.core.protocol.scored import Scored
 from asktell.models.bulk import BulkSurrogate
 from asktell.support.arrays import Array
@@ -15,13 +14,14 @@ class RowProblem(Subproblem):
     """Has models of its own, fewer than a descent may have, that judge places in bulk."""
 
     def __init__(self, models: LocalModels, radius: float) -> None:
-        runs = _modelled(models, radius)
-        columns, limits = inequalities_of(runs.g, [])
-        values = np.column_stack([runs.f, runs.g[:, columns]])
-        ends = np.tile(values[0], (2, 1))  # upper and lower limits, which the warps must reach
-        ends[(limits.sign < 0).astype(int), limits.response] = limits.limit
-        frame = models.frame.knowing(runs.x)
-        self._bulk = BulkSurrogate(frame, models.place, values[0], runs.x[1:], values[1:], ends)
+        task, runs = models.task, models.centre.joined(models.near)
+        skipped = task.rule.known.columns if task.rule.known else []
+        columns = [j for j in range(runs.g.shape[1]) if j not in skipped]
+        self._bulk: BulkPieces | BulkSurrogate
+        if pieces := bulk_pieces(task, models.frame, runs, columns, radius):
+            self._bulk, limits = pieces, pieces.inequalities
+        else:
+            self._bulk, limits = _of_scores(models, runs, skipped)
         super().__init__(self._bulk, limits, radius, models.walls)
 
     def _scales(self, slopes: Array) -> Array:
@@ -36,21 +36,12 @@ class RowProblem(Subproblem):
         return shifted * factors, deviations[:, columns] * abs(factors)
 
 
-def _modelled(models: LocalModels, radius: float) -> Scored:
-    """The centre and the near runs, with the limits that need a model as g.
-
-    The largest element of a vector has a kink just where the best designs lie, so the leading
-    elements stand for it.
-    """
-    task, runs = models.task, models.centre.joined(models.near)
-    skipped = task.rule.known.columns if task.rule.known else []
-    columns = [j for j in range(runs.g.shape[1]) if j not in skipped]
-    pieces = task.pieces and working_set(task.pieces, models.frame, runs, columns, radius)
-    if not pieces:
-        return Scored(runs.x, runs.f, runs.g[:, columns])
-    most = settings.ROW_PIECES_PER_VARIABLE * (task.dimension + 1)
-    leading = np.zeros(len(pieces.owners), bool)
-    for limit in range(len(columns)):
-        leading[np.flatnonzero(pieces.owners == limit)[:most]] = True
-    runs = runs[: len(pieces.limits)]
-    return Scored(runs.x, runs.f, pieces.limits[:, leading])
+def _of_scores(
+    models: LocalModels, runs: Scored, skipped: list[int]
+) -> tuple[BulkSurrogate, Inequalities]:
+    columns, limits = inequalities_of(runs.g, skipped)
+    values = np.column_stack([runs.f, runs.g[:, columns]])
+    ends = np.tile(values[0], (2, 1))  # upper and lower limits, which the warps must reach
+    ends[(limits.sign < 0).astype(int), limits.response] = limits.limit
+    frame = models.frame.knowing(runs.x)
+    return BulkSurrogate(frame, models.place, values[0], runs.x[1:], values[1:], ends), limits

@@ -29,11 +29,23 @@ ENDS_KEPT = 100
 # coefficients, and some more to choose transforms by when D is small. By trial.
 FIT_SHARE = 0.7
 FIT_EXTRA = 10
+# It takes more if more lie within this many half-diagonals of the cube, as they do under noise.
+FIT_REACH = 1
+# And it takes so many of the latest, however far they are.
+LATEST_FITTED = 5
 # Two limits are the sides of one response if their sum varies by less than this share of either's
 # range: above rounding, and far below any chance likeness.
 MIRROR_TOLERANCE = 1e-9
 # Pairs are first screened on this many points, so that only the likely ones are checked in full.
 MIRROR_SCREEN = 4
+# Models are judged by their errors at this many nearest points, times D + 1.
+JUDGING_POINTS_PER_VARIABLE = 2
+# Errors below this share of a response are rounding, from which no shape can be learned.
+EXACT_MODEL = 1e-13
+# Where the Lagrangian has a model, the limits' own errors count this little beside its.
+LIMITS_BESIDE_LAGRANGIAN = 1e-3
+# With `noisy`, the first models take this variance of noise, against a curvature of 1. By trial.
+FIRST_NOISE = 1e-3
 
 # --- The radius
 
@@ -52,13 +64,12 @@ SMALLEST_GRID_RADIUS = 0.05
 POOR_RATIO = 0.1
 # Above this it is very good, and the radius grows. COBYQA uses 0.7; ours is by trial.
 GOOD_RATIO = 0.6
-# The radius becomes this multiple of a very good step, or of a poor one: the customary factors.
+# The radius becomes this multiple of a very good step, or of a poor one. A miss corrects the
+# models, so a like step is worth a try, and the customary half would be too harsh. By trial.
 GROWTH = 2
-SHRINKAGE = 0.5
-# In a valley the miss itself corrects the models, so a like step is worth a try. By trial.
-VALLEY_SHRINKAGE = 0.9
+SHRINKAGE = 0.7
 # One poor step, however short, leaves at least this share of the radius.
-KEPT_AFTER_POOR_STEP = 0.1
+KEPT_AFTER_POOR_STEP = 0.5
 # A good step leaves at least half of it, as in Powell's rule; but no more than 30 of its own
 # lengths, so that the radius follows the steps down as they converge. The 30 is by trial.
 KEPT_AFTER_GOOD_STEP = 0.5
@@ -70,6 +81,19 @@ FAILURE_LENGTHS = 2
 KEPT_AFTER_FAILURE = 0.3
 # After a failed geometry point, so that the next one lies closer in. By trial.
 FAILED_PROBE_SHRINKAGE = 0.7
+# Near a known edge some failures are expected, and they move the wall instead. By trial.
+WALLED_SHRINKAGE = 0.95
+# There a good step is often short because of the wall, and leaves this share of the radius.
+KEPT_AT_AN_EDGE = 0.9
+# A step says nothing of the radius unless its predicted or its real change is this many noises.
+TELLING_NOISES = 2.5
+# The radius stays at this multiple of the distance at which the curvature matches the noise, so
+# that it never collapses onto noise or a kink; but a nearly flat response does not get the whole
+# box. By trial.
+NOISE_RADII = 1.5
+MOST_NOISE_DISTANCE = 0.3
+# A step moves about this share of the variables by the whole radius. By trial.
+STEP_FULLNESS = 0.4
 # A step longer than this many radii was made for another radius, and its miss says nothing of this
 # one. The hundredth allows for rounding.
 WITHIN_RADIUS = 1.01
@@ -109,6 +133,12 @@ BOUND_SNAP = 1e-9
 SLSQP_ITERATIONS = 40
 SLSQP_ITERATIONS_PER_VARIABLE = 3
 SLSQP_TOLERANCE = 1e-10
+# Its iterations times D are capped, which bounds the time. With so many variables the models are
+# rough, and the first iterations have most of the gain.
+SLSQP_WORK = 1800
+# With more variables than this, a second pass takes too long, and its least-distance problems are
+# worth keeping small.
+MANY_FOR_SLSQP = 30
 # Gauss-Newton converges in a few steps or not at all. Each is tried at these lengths, and one that
 # leaves more than 0.99 of the violation is the last.
 MENDING_STEPS = 12
@@ -119,7 +149,7 @@ MENDING_SLACK = 1e-3
 # Violations are divided by the largest, but by no more than this many widths of the box, so that
 # the bounds are not lost to rounding.
 MENDING_WIDTHS = 1e3
-# In a valley, SLSQP gets a second pass if the scaled slope along the limits lies between these.
+# SLSQP gets a second pass if the scaled slope along the limits lies between these.
 # Below, it is rounding; above, the first pass has seen it. By trial.
 FAINT_SLOPES = (1e-10, 1e-2)
 # That pass magnifies the slope to 1, but by no more than the inverse of this, to spare rounding.
@@ -141,6 +171,16 @@ MARGIN_SHARE_OF_ROOM = 0.45
 # infeasible, when a feasible design is worth more than progress. By trial.
 MARGIN_COST = 0.3
 MARGIN_COST_IF_INFEASIBLE = 0.7
+# The margin, in deviations of the limit's model. By trial.
+MARGIN = 1
+# A margin that meets a dozen active limits at once nine times in ten. It is taken if it costs less
+# than this share of what a feasible design would gain; and while there is none, at any cost after
+# so many results, times D + 1. By trial.
+SURE_MARGIN = 2.5
+SURE_COST = 0.25
+INFEASIBLE_RESULTS_PER_VARIABLE = 5
+# With `noisy` it is drawn from this range, which holds what a confident estimate needs.
+NOISY_MARGINS = (2.2, 3.4)
 
 # --- The merit
 
@@ -213,6 +253,7 @@ ROW_HOP_RADIUS = 0.6
 ENOUGH_FOR_A_ROW = 1e-4
 # With steps too short to rise above that rounding, the last of the way may take tens of runs.
 ENOUGH_ON_ROUGH_GROUND = 1e-3
+ROUGH_LENGTH = 1e-4
 
 # --- Walls: known formulas, a yes-or-no rule, and failures
 
@@ -234,43 +275,56 @@ EDGE_SAMPLES = 60
 EDGE_BISECTIONS = 28
 EDGE_TILT = 1e-3
 EDGE_OVERSHOOT = 1.02
-# A wall of failures that is not met again in so many results may have been a chance crash.
-FAILURE_MEMORY = 4
 # `last_failure` before any run has failed: long enough ago to be forgotten.
 NEVER_FAILED = -99
-# The wall parts the nearest so many failures and successes per variable. A plane needs D of them,
-# and far ones would show that the true edge is curved. By trial.
-WALL_FAILURES_PER_VARIABLE = 3
-WALL_SUCCESSES_PER_VARIABLE = 4
-# If no plane parts them, the farthest one in three is dropped, so few rounds are needed.
-WALL_DROPS_ONE_IN = 3
-# In the fit for the closest points of two hulls, this weight holds each sum of shares near 1, and
-# the ridge makes the shares unique.
-HULL_SUM_WEIGHT = 100
-HULL_RIDGE = 1e-6
-# After this many failures in a row, a step is moved inside the wall by half its length: far enough
-# to be likely to succeed, and near enough to show where the wall is. By trial.
-FAILURES_BEFORE_RETREAT = 2
-RETREAT_SHARE = 0.5
+# An edge is fitted to this many nearest runs, times D + 1, up to a number that bounds the time.
+EDGE_POINTS_PER_VARIABLE = 10
+EDGE_POINTS = 150
+# One failure alone may be a crash.
+FAILURES_FOR_AN_EDGE = 2
+# The edge bends over the whole range; or, as in a corner, over this many distances of a failure.
+CORNER_BEND = 2
+# It is believed unless chance explains the failures better by this log-likelihood. By trial.
+EDGE_BENEFIT = 1
+# The wall lies some deviations inside the edge. A failure adds to those, and a success takes off
+# this much for each in a row, so that about one run in five fails. At the least the wall is gone,
+# as after a chance crash. By trial.
+CAUTION_PER_FAILURE = 0.5
+CAUTION_PER_SUCCESS = 0.03
+CAUTIONS = (-1.5, 2.0)
+# A step aims at a wall this many deviations inside the edge, so a little beyond it. By trial.
+HOPE = -0.3
+# If backing off leaves less than this share of its gain, its result says nothing of the radius.
+LEAST_KEPT_HOPE = 0.1
+# Newton's steps that take a geometry point inside the wall.
+WALL_STEPS = 4
 
 # --- Geometry
 
 # "Ignorance" is a gradient's uncertainty over what points one radius away would leave. Up to this
 # the models are sound; beyond it a run is spent on a geometry point. By trial.
 SOUND_IGNORANCE = 3
-# After a poor step one such point is enough, unless the ignorance was ten times that. By trial.
-GROSS_IGNORANCE = 30
-# With pieces, which bring the models to many variables, at most this many follow, times D + 1: a
-# whole new gradient. Among dozens of variables the ignorance may stay gross for hundreds of runs.
-REPAIRS_PER_VARIABLE = 1
 # A stepped variable is probed only while its neighbours are within this many radii.
 PROBE_SPACING = 2
+# It is treated as continuous while they are within this many.
+FINE_SPACING = 0.2
 # A probe can go either way. Each way is scored by the share of its length that the bounds leave,
-# halved beyond a wall of failures, and raised a little downhill, where it may be a gain as well.
-# A way that scores under a quarter would tell too little. By trial.
-PROBE_BEYOND_WALL = 0.5
+# raised a little downhill, where it may be a gain as well. A way that scores under a quarter would
+# tell too little. By trial.
 PROBE_DOWNHILL = 1.2
 LEAST_PROBE = 0.25
+# A probe is as long as the radius, or one of so many halvings of it: the longest that reveals this
+# share of what the best reveals of the slope, since a longer one shows the curvature too. By trial.
+PROBE_HALVINGS = 12
+PROBE_REVEALS = 0.7
+# A step is taken if it gains this share of what a probe is expected to reveal. By trial.
+STEP_OVER_PROBE = 0.5
+# A limit or a bound holds firmly, and no probe leaves it, if its pull is this many deviations.
+FIRM_PULL = 3
+# Normals that differ by less than this are one.
+PARALLEL_NORMALS = 1e-8
+# A two-sided limit with less room than this many radii acts as an equality.
+TIGHT_ROOM = 1e-2
 
 # --- Several workers
 
@@ -298,7 +352,22 @@ SPARE_PROBE_FACTORS = (0.7, 1.3)
 # A predicted gain below this share of the objective, or a step shorter than this, is rounding.
 NEGLIGIBLE_GAIN = 1e-13
 SHORTEST_STEP = 1e-14
-# When sound models see no gain, the radius is divided by ten for a closer look. Below this radius
+# What a probe may reveal is less sure and takes more runs, so it must be more. By trial.
+NEGLIGIBLE_HIDDEN_GAIN = 1e-11
+# With `stop`, the user has no use for digits far beyond a solver's.
+NEGLIGIBLE_GAIN_TO_STOP = 1e-8
+# An objective near zero is taken to be at least this share of its values near by.
+LEAST_SIZE = 1e-6
+# A gain below this share of the noise is no use when the best is chosen as told. When it is chosen
+# by estimate, the second holds, which about 70 runs at one design reach.
+NEGLIGIBLE_NOISE = 0.02
+NEGLIGIBLE_DECLARED_NOISE = 0.002
+# Noise that was not declared ends a descent only after so many slight steps have missed, since the
+# first models may take their own misfit for noise.
+NOISY_MISSES = 3
+# Before a descent is given up, it is credited with this many times what one probe may reveal.
+HIDDEN_GAINS = 3
+# When the models see no gain, the radius is divided by ten for a closer look. Below this radius
 # they are believed: near a smooth minimum it stands for about 1e-8 of the objective's range.
 CLOSER_LOOK = 0.1
 CONVERGED_RADIUS = 1e-4
@@ -331,15 +400,6 @@ DESCENTS_PER_PROPOSAL = 3
 # millionth. Less is the same minimum found again.
 FRUITFUL_VIOLATION = 0.99
 FRUITFUL_GAIN = 1e-6
-# A smooth response is predicted well over steps this short. More than two misses there mean rough
-# ground, such as a kink or noise. By trial.
-ROUGH_LENGTH = 1e-4
-ROUGH_MISSES = 2
-# A rough descent that ended this near the best, and gained more than rounding, is followed by two
-# polishes: descents from the best itself. By trial.
-POLISH_DISTANCE = 1e-3
-POLISH_GAIN = 1e-12
-POLISHES = 2
 # A hop lands near its optimum, so the radius is half the hop, with a floor. By trial.
 HOP_RADIUS_SHARE = 0.5
 LEAST_HOP_RADIUS = 0.01

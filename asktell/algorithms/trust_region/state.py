@@ -8,6 +8,7 @@ from asktell.algorithms.trust_region import settings
 from asktell.algorithms.trust_region.atlas import Atlas
 from asktell.core.protocol.scored import Scored
 from asktell.core.protocol.state import State
+from asktell.models.kernel import Shape
 from asktell.models.warp import Warp
 from asktell.support.arrays import Array
 
@@ -43,7 +44,7 @@ class Flight(State):
     """A proposal whose result has not come yet."""
 
     place: Array
-    kind: str  # "sample", "step", "geometry", or "jump" to a new centre
+    kind: str  # "sample", "step", "geometry", "edge", "safe", or "jump" to a new centre
     descent: int
     length: float = 0.0
     merit: Merit | None = None
@@ -51,6 +52,8 @@ class Flight(State):
     gain: float = 0.0  # as predicted
     key: int = 0  # the fingerprint of its design
     version: int = 0  # results seen when it was proposed
+    noise: float = 0.0  # in its merit
+    is_walled: bool = False  # whether it was kept inside an edge of failures
 
 
 @dataclass
@@ -77,20 +80,27 @@ class TrustState(State):
     checkpoint: Scored | None = None
     checkpoint_seen: int = 0
     is_over: bool = False  # the descent has ended, and the next proposal begins another
-    misses: int = 0  # poor steps at a tiny radius, in this descent
+    misses: int = 0  # poor steps that noise may explain, in this descent
     polishes: int = 0  # descents yet to be made from the best itself
     is_polishing: bool = False
-    roughness: float = 0.0  # how far from the best the rough descent ended
+    roughness: float = 0.0  # the least radius of a polish
     hops: int = 0  # to neighbouring grid points, since the best last improved
     fruitless: int = 0  # fresh starts begun, since the best last improved
     record: Scored | None = None  # the best when the last descent ended
     outside: Scored | None = None  # results beyond the bounds or off the grid, for the models
+    objective_shape: Shape = field(default_factory=Shape.open_minded)
+    shape: Shape = field(default_factory=Shape.open_minded)  # of all other responses
+    shaped: int = 0  # results seen when the shapes were last learned
+    prices: Array | None = None  # the last step's multiplier for each column of g
+    caution: float = 0.0  # how many deviations a step keeps inside the edge of failures
+    luck: float = 0.0  # by how much the centre's merit seems better than the models believe
     atlas: Atlas = field(default_factory=Atlas)
-    repairs: int = 0  # geometry points for models of pieces, since the last step
+    repairs: int = 0  # geometry points since the last step
 
     def descend_from(self, centre: Scored) -> None:
         """Go on from another centre, without the doubts and the merit that belong to the last."""
         self.centre, self.is_over, self.doubts, self.merit = centre, False, 0, None
+        self.luck, self.prices = 0.0, None
 
 
 def standing(result: Scored) -> tuple[float, float]:

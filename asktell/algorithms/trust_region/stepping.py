@@ -5,14 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from asktell.algorithms.trust_region import settings, walls
+from asktell.algorithms.trust_region.balance import Balance
 from asktell.algorithms.trust_region.grids import best_on_grid, other_choices
 from asktell.algorithms.trust_region.local import LocalModels
-from asktell.algorithms.trust_region.penalty import merit_for
+from asktell.algorithms.trust_region.margins import Margins
+from asktell.algorithms.trust_region.penalty import merit_for, prices_of
 from asktell.algorithms.trust_region.rounding import best_by_rounding
 from asktell.algorithms.trust_region.rows import promising_rows
-from asktell.algorithms.trust_region.state import Flight, Merit, is_feasible
+from asktell.algorithms.trust_region.state import Flight, Merit
 from asktell.algorithms.trust_region.subproblem import Solution, Subproblem
-from asktell.models.settings import TINY
 from asktell.support.arrays import Array
 
 
@@ -23,6 +24,9 @@ class Step:
     flight: Flight
     objective: float  # as predicted
     meets_limits: bool  # whether the models allow a feasible place within the radius
+    balance: Balance | None  # if they do
+    prices: Array | None  # see `prices_of`
+    hope: float  # the gain before any margin that may cost all of it
 
 
 @dataclass
@@ -34,6 +38,9 @@ class _Trial:
     meets_limits: bool
     low: Array  # with `high`, the cube in which only the continuous variables are free
     high: Array
+    balance: Balance | None
+    prices: Array | None
+    hope: float | None
 
 
 def best_step(
@@ -74,9 +81,15 @@ def _trial(
         return None
     frame = models.frame
     low, high = (np.where(frame.continuous, c, solution.place) for c in models.cube(problem.radius))
-    merit = merit_for(models, problem, solution, low, high)
-    place = _with_margin(models, problem, solution, merit, low, high)
-    return _Trial(frame.snapped(place[None])[0], merit, not solution.violation, low, high)
+    multipliers = problem.multipliers(solution.place, low, high)
+    merit, balance = merit_for(models, problem, solution, multipliers), None
+    prices = models.state.prices
+    if not solution.violation:
+        balance = Balance(models, problem, solution.place, low, high)
+        prices = prices_of(models, problem, multipliers)
+    place, hope = Margins(models, problem, merit, low, high).applied(solution)
+    place = frame.snapped(place[None])[0]
+    return _Trial(place, merit, not solution.violation, low, high, balance, prices, hope)
 
 
 def _solve(
@@ -129,30 +142,6 @@ def _is_barred(models: LocalModels, place: Array, barred: list[Array]) -> bool:
     return bool((gaps < settings.SAME_LEVEL).all(axis=1).any())
 
 
-def _with_margin(
-    models: LocalModels,
-    problem: Subproblem,
-    solution: Solution,
-    merit: Merit,
-    low: Array,
-    high: Array,
-) -> Array:
-    """Back off from the limits by the models' likely error, for part of the gain at most."""
-    if solution.violation or not models.columns:
-        return solution.place
-    problem.set_margins(models.surrogate.deviations(solution.place))
-    if not problem.solution_at(solution.place).violation:
-        return solution.place
-    safe = problem.mend(solution.place, low, high)
-    here, bold, cautious = (
-        models.predicted(merit, place) for place in (models.place, solution.place, safe)
-    )
-    is_inside = is_feasible(models.centre)
-    affordable = settings.MARGIN_COST if is_inside else settings.MARGIN_COST_IF_INFEASIBLE
-    share = np.clip(affordable * (here - bold) / max(cautious - bold, TINY), 0, 1)
-    return solution.place + share * (safe - solution.place)
-
-
 def _repaired(models: LocalModels, trial: _Trial) -> _Trial:
     """The trial, moved towards meeting the known formulas if it does not."""
     frame, rule = models.frame, models.task.rule
@@ -176,11 +165,17 @@ def _is_near(edge: Array, place: Array, centre: Array) -> bool:
 
 def _promised(models: LocalModels, trial: _Trial, radius: float) -> Step:
     place, merit = trial.place, trial.merit
-    origin = float(merit(models.centre)[0])
-    gain = models.predicted(merit, models.place) - models.predicted(merit, place)
+    origin = models.predicted(merit, models.place)
+    gain = origin - models.predicted(merit, place)
     # A move to the next level or to another choice may be far, but counts as one radius at most.
     longest = np.where(models.frame.continuous, np.inf, radius)
     length = float(np.minimum(abs(place - models.place), longest).max())
     flight = Flight(place, "step", models.state.descent, length, merit, origin, gain)
+    flight.is_walled = models.failure_wall is not None
+    if trial.balance and models.lead:
+        flight.noise = trial.balance.error_scale * np.sqrt(models.lead.shape.noise)
+    hope = gain if trial.hope is None else trial.hope
+    if trial.hope is not None and gain < settings.LEAST_KEPT_HOPE * hope:
+        flight.kind = "edge" if models.failure_wall else "safe"
     objective = float(merit.warp.inverse(models.scores(place))[0])
-    return Step(flight, objective, trial.meets_limits)
+    return Step(flight, objective, trial.meets_limits, trial.balance, trial.prices, hope)

@@ -1,12 +1,14 @@
 """Minimising the models within the trust region."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
-from asktell.algorithms.trust_region import settings
+from asktell.algorithms.trust_region import interior_settings, settings
 from asktell.algorithms.trust_region.box import Box
+from asktell.algorithms.trust_region.interior import InteriorBox
 from asktell.algorithms.trust_region.walls import Wall
 from asktell.models.least_squares import non_negative_fit
 from asktell.models.scaling import Frame
@@ -95,8 +97,6 @@ class Subproblem:
         The models of the objective and of the responses that `inequalities` limit.
     walls : list of Wall
         Further limits, which need no model and get no margin.
-    is_thorough : bool
-        Whether to follow a faint slope along the limits, as a valley needs.
     """
 
     def __init__(
@@ -105,10 +105,9 @@ class Subproblem:
         inequalities: Inequalities,
         radius: float,
         walls: list[Wall],
-        is_thorough: bool = False,
     ) -> None:
         self.surrogate, self.radius, self.walls = surrogate, radius, list(walls)
-        self._ordered, self._is_thorough = surrogate.frame.ordered, is_thorough
+        self._ordered = surrogate.frame.ordered
         self._rows = rows = inequalities.response
         warp = surrogate.warp
         self.thresholds = _warped_limits(warp, inequalities)
@@ -121,19 +120,33 @@ class Subproblem:
         self._least_margin = np.where(slopes[rows] > 0, least, 0)
         self.clear_margins()
 
+    @property
+    def aside(self) -> Array:
+        """A place within the radius that differs from the centre in every ordered variable."""
+        centre = self.surrogate.centre
+        inwards = np.where(centre > settings.MIDDLE_PLACE, -1, 1) * settings.ASIDE_RADII
+        return np.where(self._ordered, centre + self.radius * inwards, centre)
+
+    @property
+    def tight_rows(self) -> Array:
+        """Which modelled limits have another side so close that they act as equalities."""
+        return self._most_margin < settings.TIGHT_ROOM
+
+    def scaled_deviations(self, deviations: Array) -> Array:
+        """Those of the modelled limits, from those of the responses."""
+        return deviations[self._rows] * abs(self._factors)
+
     def _scales(self, slopes: Array) -> Array:
         """About how much each response changes over the radius, and never zero."""
-        centre, radius, rows = self.surrogate.centre, self.radius, self._rows
-        inwards = np.where(centre > settings.MIDDLE_PLACE, -1, 1) * settings.ASIDE_RADII
-        aside = np.where(self._ordered, centre + radius * inwards, centre)
-        slopes_aside = np.linalg.norm(self.surrogate(aside)[1], axis=1)
+        radius, rows = self.radius, self._rows
+        slopes_aside = np.linalg.norm(self.surrogate(self.aside)[1], axis=1)
         scales = np.maximum(slopes, settings.ASIDE_SLOPE_SHARE * slopes_aside) * radius
         scales[rows] = np.maximum(scales[rows], settings.LEAST_SCALE * abs(self.thresholds))
         return np.where(scales > 0, scales, 1)
 
     def set_margins(self, deviations: Array) -> None:
         """Keep clear of each limit by its response's deviation, within a two-sided one's room."""
-        wanted = deviations[self._rows] * abs(self._factors) + self._least_margin
+        wanted = self.scaled_deviations(deviations) + self._least_margin
         self.margins = np.minimum(wanted, self._most_margin)
 
     def clear_margins(self) -> None:
@@ -200,8 +213,10 @@ class Subproblem:
 
     def _lowest(self, box: Box, z: Array, low: Array, high: Array) -> list[Array]:
         """Where the solvers stop, starting from a z that meets the limits."""
+        if (curvature := getattr(self.surrogate, "curvature", None)) is not None:  # from slopes
+            return [box.lowest_given(curvature * self.radius**2 / self.scales[0], z)]
         z = box.lowest(z)
-        further = box.along_limits(z) if self._is_thorough else None
+        further = box.along_limits(z)
         return [z] if further is None else [z, further]
 
     def _settled(self, box: Box, z: Array) -> Solution:
@@ -220,14 +235,23 @@ class Subproblem:
         box = self._box(start, low, high)
         return box.place(box.least_violating(box.origin()))
 
+    @property
+    def _box_type(self) -> type[Box]:
+        return InteriorBox if (self._most_margin > interior_settings.LEAST_ROOM).all() else Box
+
     def _box(self, start: Array, low: Array, high: Array) -> Box:
-        return Box(self.evaluate, len(self.margins), self._ordered, self.radius, start, low, high)
+        count = len(self.margins)
+        return self._box_type(self.evaluate, count, self._ordered, self.radius, start, low, high)
 
     def multipliers(self, place: Array, low: Array, high: Array) -> Array:
         """The Lagrange multiplier of each modelled limit at a solution, in the scaled units."""
-        return self._pulls(*self.evaluate(place), place, low, high)[: len(self.margins)]
+        return self.pulls(*self.evaluate(place), place, low, high)[: len(self.margins)]
 
-    def _pulls(
+    def smooth_around(self, place: Array) -> Callable[[Array], tuple[Array, Array]]:
+        """As `evaluate`, with further rows and variables in the stead of any kinks at a place."""
+        return self.evaluate
+
+    def pulls(
         self, values: Array, gradients: Array, place: Array, low: Array, high: Array
     ) -> Array:
         """The multiplier of each row after the first, which is the objective."""

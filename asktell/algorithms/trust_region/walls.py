@@ -1,4 +1,4 @@
-"""Limits that are not modelled: known formulas, a yes-or-no rule, and where runs have failed."""
+"""Limits that are not modelled: known formulas, and a yes-or-no rule."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,7 +7,6 @@ import numpy as np
 
 from asktell.algorithms.trust_region import settings
 from asktell.core.space.rule import KnownConstraints, Rule
-from asktell.models.least_squares import non_negative_fit
 from asktell.models.scaling import Frame
 from asktell.models.settings import TINY
 from asktell.support.arrays import Array
@@ -54,44 +53,6 @@ def known_formulas(known: KnownConstraints, frame: Frame, centre: Array) -> Wall
         return g / scale + clearance, gradients / scale[:, None]
 
     return wall
-
-
-def failure_wall(frame: Frame, centre: Array, failed: Array, succeeded: Array) -> Wall | None:
-    """The plane of widest margin between rows of failed and successful places, nearest first.
-
-    Where no plane separates them, the farthest are dropped until one does.
-    """
-    good, bad = succeeded - centre, failed - centre
-    while len(bad):
-        normal = _between_hulls(good, bad, frame.ordered)
-        inner, outer = (good @ normal).max(), (bad @ normal).min()
-        if outer > inner and normal.any():
-            return plane(normal, centre + normal * (inner + outer) / 2 / (normal @ normal), frame)
-        if len(good) == len(bad) == 1:
-            break
-        good, bad = _nearer_part(good), _nearer_part(bad)
-    return None
-
-
-def _between_hulls(good: Array, bad: Array, ordered: Array) -> Array:
-    """The shortest vector from one convex hull to the other.
-
-    It is the normal of the plane of widest margin (Bennett and Bredensteiner, 2000).
-    """
-    size = np.linalg.norm(bad[0]) + TINY
-    # The last two equations make each hull's shares sum to one.
-    sums = np.zeros((2, len(bad) + len(good)))
-    sums[0, : len(bad)] = sums[1, len(bad) :] = settings.HULL_SUM_WEIGHT
-    matrix = np.concatenate([np.concatenate([bad, -good]).T[ordered] / size, sums])
-    target = np.zeros(len(matrix))
-    target[-len(sums) :] = settings.HULL_SUM_WEIGHT
-    shares = non_negative_fit(matrix, target, settings.HULL_RIDGE)
-    return (shares[: len(bad)] @ bad - shares[len(bad) :] @ good) * ordered
-
-
-def _nearer_part(places: Array) -> Array:
-    dropped = (len(places) + 1) // settings.WALL_DROPS_ONE_IN
-    return places[: len(places) - dropped]
 
 
 def rule_edge(

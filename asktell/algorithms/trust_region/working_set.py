@@ -25,9 +25,9 @@ from asktell.core.protocol.graph import LARGEST, SOURCE, Node, in_order
 from asktell.core.protocol.pieces import PieceSource
 from asktell.core.protocol.scored import Scored
 from asktell.core.protocol.trace import Trace
+from asktell.models.kernel import Shape
 from asktell.models.regression import Regression
 from asktell.models.scaling import Frame
-from asktell.models.settings import USUAL_LENGTH
 from asktell.models.surrogate import plain_inputs
 from asktell.support.arrays import Array
 
@@ -100,7 +100,7 @@ def working_set(
     parts += [p for i, node in enumerate(inner) for p in _parts(traces, -1 - i, node.arguments)]
 
     offsets = plain_inputs(frame, successes.x[0], successes.x[1:])
-    regression = Regression(offsets, USUAL_LENGTH, 0.0)
+    regression = Regression(offsets, Shape())
     chosen: dict[int, list[Chosen]] = {}
     for part, pieces in zip(parts, _chosen(parts, regression, radius, most), strict=True):
         if len(pieces.positions):
@@ -180,7 +180,7 @@ def _screened(parts: list[_Part], regression: Regression, radius: float, most: i
     if sum(lengths) - len({part.owner for part in parts}) <= min(piece_settings.FEW_PIECES, most):
         return list(map(np.arange, lengths))
     near, each = near_count(regression.offsets.shape[1]), most_candidates(lengths)
-    nearby = Regression(regression.offsets[:near], USUAL_LENGTH, 0.0)
+    nearby = Regression(regression.offsets[:near], Shape())
 
     def candidates(part: _Part) -> Candidates:
         return candidates_of(part.runs[: 1 + near], part.leaders, nearby, radius, part.owner, each)

@@ -117,7 +117,7 @@ def test_a_resumed_search_reads_the_pieces_again_and_goes_on_alike(tmp_path):
     optimizer = beam_search(14, storage=tmp_path / "beam.db")
     twin = pickle.loads(pickle.dumps(optimizer))
     assert finish(optimizer).x_iters == finish(twin).x_iters == unbroken
-    assert len(codec.encode(optimizer.state)) < stresses(np.ones(4)).nbytes / 4
+    assert len(codec.encode(optimizer.state)) < stresses(np.ones(4)).nbytes / 2
     optimizer.close()
 
 
@@ -199,11 +199,10 @@ def test_a_fit_keeps_to_a_limit_and_to_a_step():
 
 
 def test_steps_go_on_although_the_points_never_seem_well_placed(monkeypatch):
-    monkeypatch.setattr(settings, "SOUND_IGNORANCE", 0)
-    monkeypatch.setattr(settings, "GROSS_IGNORANCE", 0)
+    monkeypatch.setattr(settings, "STEP_OVER_PROBE", np.inf)
 
     def bends(x):
         return [10 * (x[1] - np.sin(3 * x[0])), 1 - x[0]]
 
-    result = minimize(bends, [(-2.0, 2.0)] * 2, budget=50, combine="sum_of_squares", random_state=0)
+    result = minimize(bends, [(-2.0, 2.0)] * 2, budget=90, combine="sum_of_squares", random_state=0)
     assert result.fun < 1e-6

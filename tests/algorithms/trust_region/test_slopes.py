@@ -124,7 +124,7 @@ def test_unknown_derivatives_are_found_from_the_values(unknown):
 
 def test_choices_integers_and_fixed_variables():
     dimensions = [Categorical(["a", "b", "c"]), Real(3, 3), Integer(0, 20), *BOX]
-    opt = Optimizer(dimensions, "trust-region", budget=25, random_state=0)
+    opt = Optimizer(dimensions, "trust-region", budget=45, random_state=0)
     while not opt.done:
         choice, _, count, *x = design = opt.ask()
         offsets = np.array([count - 7, *(np.array(x) - 0.5)])

@@ -13,7 +13,7 @@ def test_a_start_near_the_optimum_is_followed_by_near_designs(name):
     problem = engineering.get(name)
     space, best = problem.space, np.array(problem.best_known.x)
     start = space.snap(1.05 * best[None])[0]
-    result = engineering.solve(problem, x0=start, budget=12, random_state=0)
+    result = minimize(problem.evaluate, problem.dimensions, x0=start, budget=12, random_state=0)
     assert (abs(np.array(result.x_iters) - start) < 0.2 * (space.most - space.least)).all()
     assert result.feasible and result.fun == pytest.approx(problem.best_known.fun, rel=1e-4)
 

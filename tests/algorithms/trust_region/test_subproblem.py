@@ -13,5 +13,5 @@ def test_a_thorough_step_follows_a_faint_slope_along_a_steep_limit():
     steps = np.random.default_rng(0).uniform(-0.1, 0.1, (8, 2))
     model = Surrogate(frame, centre, np.zeros(2), centre + steps, steps @ slopes, np.zeros((1, 2)))
     sides = inequalities_of(steps @ slopes[:, 1:], [])[1]
-    problem = Subproblem(model, sides, 0.1, [], is_thorough=True)
+    problem = Subproblem(model, sides, 0.1, [])
     assert problem.solve(centre, centre - 0.1, centre + 0.1).place == pytest.approx([0.5, 0.4])
