@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import cocoex
 import numpy as np
+from case import Case
 from contenders import contest
-from problems import Case
 from raw import Results
 from trial import Trial
 

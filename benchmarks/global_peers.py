@@ -149,7 +149,7 @@ def egobox(trial, seed):
                 seed=own_seed,
                 stop_on_error=True,
             )
-        except Exception:  # egobox wraps what its function raises
+        except Exception:  # egobox logs what its function raises, and wraps it
             if not is_finished:
                 raise
         if is_finished:
