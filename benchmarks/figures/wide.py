@@ -79,7 +79,7 @@ def tally(ranked):
 def gap_cell(rows, gap):
     is_cut = any(row["cut"] and row["evaluations"] < row[MARKS[gap]] for row in rows)
     value = median_gap(rows, gap)
-    text = "0" if value == standings.SMALLEST_GAP else f"{value:.2g}".replace("e-0", "e-")
+    text = "0" if value == standings.SMALLEST_GAP else two_digits(value).replace("e-0", "e-")
     return text + CUT * is_cut
 
 
