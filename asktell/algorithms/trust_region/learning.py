@@ -46,13 +46,20 @@ class Learner:
             _note_end(state, result.x[0])
         elif flight is None or flight.descent != state.descent or flight.kind == "sample":
             if is_record and _is_news(state, result):
-                state.radius = max(state.radius, settings.NEWS_RADIUS_SHARE * self._first_radius)
+                state.radius = max(state.radius, self._radius_for_news(state, result))
                 _move_to(state, result)
         elif flight.kind == "jump":
             _move_to(state, result)
         elif not state.is_over:
             self._judge(state, flight, result)
             self._watch_progress(state, flight)
+
+    def _radius_for_news(self, state: TrustState, result: Scored) -> float:
+        """Between descents, the survey has chosen the radius already."""
+        assert state.centre
+        least = settings.NEWS_RADIUS_SHARE * self._first_radius
+        way = 0.0 if state.is_over else abs(result.x - state.centre.x).max() / 2
+        return float(np.clip(way, least, self._first_radius))
 
     def _judge(self, state: TrustState, flight: Flight, result: Scored) -> None:
         """Take a step or a geometry point of this descent. If it is better, it is the centre."""

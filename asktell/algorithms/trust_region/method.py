@@ -159,6 +159,21 @@ class ModelTrustRegion(Algorithm[TrustState, TrustOptions]):
 
         return has_all_slopes(self.task, self.frame, self.task.fittest(state.archive, 1))
 
+    def _detour(self, state: TrustState, is_rough: bool) -> Flight | None:
+        """The wide sample after all, if the first descent from a start has met rough ground.
+
+        There it may be caught on any ledge, and the search has seen nothing else to compare.
+        """
+        patience = settings.RESULTS_BEFORE_DETOUR * (self.task.dimension + 1)
+        is_due = is_rough and not state.descent and state.seen > patience
+        if state.detour is None and is_due and self._samples_near_the_start:
+            state.detour = self._sampler.latin_hypercube(self._sample_size)
+        while state.detour is not None and len(state.detour):
+            place, state.detour = state.detour[0], state.detour[1:]
+            if self._sampler.is_available(place[None])[0]:
+                return Flight(place, "sample", state.descent)
+        return None
+
     def _modelled_point(self, state: TrustState) -> Flight:
         import scipy.linalg  # noqa: F401  (its threads can be limited only once it is loaded)
 
@@ -184,6 +199,8 @@ class ModelTrustRegion(Algorithm[TrustState, TrustOptions]):
             if models is None:
                 break
             models.learn_shapes()
+            if flight := self._detour(state, models.is_noisy):
+                return flight
             outcome = Descent(models, self._sampler).next_point()
             if isinstance(outcome, Flight):
                 return outcome

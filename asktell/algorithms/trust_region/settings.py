@@ -16,6 +16,9 @@ SAMPLE_BEYOND_DIMENSION = 2
 MOST_SAMPLES_PER_VARIABLE = 3
 # The most that the `initial_points` option accepts: a guard against a slip of the pen.
 MOST_INITIAL_POINTS = 10_000
+# A search from a start takes no wide sample before so many results, times D + 1, by when most
+# smooth descents from a good start are over.
+RESULTS_BEFORE_DETOUR = 3
 
 # --- What is remembered and fitted
 
@@ -92,8 +95,8 @@ TELLING_NOISES = 2.5
 # box. By trial.
 NOISE_RADII = 1.5
 MOST_NOISE_DISTANCE = 0.3
-# A step moves about this share of the variables by the whole radius. By trial.
-STEP_FULLNESS = 0.4
+# A step is taken to move this share of the variables by the whole radius. By trial.
+STEP_FULLNESS = 0.15
 # A step longer than this many radii was made for another radius, and its miss says nothing of this
 # one. The hundredth allows for rounding.
 WITHIN_RADIUS = 1.01

@@ -93,6 +93,7 @@ class TrustState(State):
     shaped: int = 0  # results seen when the shapes were last learned
     prices: Array | None = None  # the last step's multiplier for each column of g
     caution: float = 0.0  # how many deviations a step keeps inside the edge of failures
+    detour: Array | None = None  # wide points yet to be proposed; None until they are called for
     luck: float = 0.0  # by how much the centre's merit seems better than the models believe
     atlas: Atlas = field(default_factory=Atlas)
     repairs: int = 0  # geometry points since the last step
