@@ -55,8 +55,11 @@ class Shape(State):
 
     def series(self, products: Array) -> Array:
         """The covariance of the terms that depend only on the product of two offsets."""
-        higher = self.cubic + self.quartic * products
-        return products * products * (self.quadratic + higher * products)
+        series = self.quartic * products  # in place from here on, since the arrays are large
+        for variance in (self.cubic, self.quadratic):
+            series += variance
+            series *= products
+        return np.multiply(series, products, out=series)
 
 
 class Kernel:
@@ -80,7 +83,8 @@ class Kernel:
 
     def _shared(self, products: Array, squares: Array, axes: Array) -> Array:
         shape = self.shape
-        covariance = shape.series(products) + shape.noise
+        covariance = shape.series(products)
+        covariance += shape.noise
         if shape.bowl or shape.diagonal:
             others = np.column_stack([shape.bowl * squares, shape.diagonal * axes])
             covariance += others @ np.column_stack([self.squares, self.axes]).T
@@ -102,15 +106,15 @@ class Kernel:
 
     def traces(self, matrix: Array) -> Array:
         """For each of `TERMS`, the trace of its covariance at unit variance times this matrix."""
-        quadratic = matrix * self.products * self.products
-        cubic = quadratic * self.products
+        squared = self.products * self.products
+        quadratic = matrix * squared
         return np.array(
             [
                 quadratic.sum(),
                 self.squares @ matrix @ self.squares,
                 np.vdot(matrix @ self.axes, self.axes),
-                cubic.sum(),
-                np.vdot(cubic, self.products),
+                np.vdot(quadratic, self.products),
+                np.vdot(quadratic, squared),
                 matrix.diagonal() @ self.squares**4,
                 matrix.sum() + matrix.trace(),
             ]

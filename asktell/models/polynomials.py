@@ -17,7 +17,7 @@ class Polynomials:
 
     def __init__(self, groups: list[Group], warped: Array) -> None:
         kernels = [group.regression.kernel for group in groups]
-        (count, width), responses = kernels[0].offsets.shape, warped.shape[1]
+        width, responses = kernels[0].offsets.shape[1], warped.shape[1]
         # These have a layer per group.
         self._bases = np.array([kernel.basis for kernel in kernels])
         self._metrics = np.array([kernel.metric for kernel in kernels])
@@ -26,12 +26,13 @@ class Polynomials:
         self._quadratic, self._cubic, self._quartic = variances.T[:, :, None]
         # These have a row per response.
         self._layers, self._constant = np.zeros(responses, int), np.zeros(responses)
-        self._weights, self._bowl = np.zeros((responses, count)), np.zeros((responses, 1))
+        self._bowl = np.zeros((responses, 1))
         self.gradients, self._diagonal = np.zeros((2, responses, width))
-        self._members = [group.columns for group in groups]
+        self._weights: list[tuple[Array, Array]] = []  # each group's columns, and theirs
         for layer, (regression, _, columns, _) in enumerate(groups):
             self._layers[columns] = layer
-            self._weights[columns] = weights = (regression.to_weights @ warped[:, columns]).T
+            weights = warped[:, columns].T @ regression.to_weights
+            self._weights.append((columns, weights))
             self.gradients[columns] = (regression.to_gradient @ warped[:, columns]).T
             self._constant[columns] = regression.shape.noise * weights.sum(axis=1)
             self._bowl[columns, 0], self._diagonal[columns] = regression.kernel.bowls(weights)
@@ -46,8 +47,8 @@ class Polynomials:
         own = inputs[layers]
         bowls = self._bowl * (self._metrics @ columns)[layers, :, 0] + self._diagonal * own
         linear = self.gradients + bowls
-        values = (linear * own).sum(axis=1) + (self._weights * series[layers]).sum(axis=1)
-        gradients, by_point = linear + bowls, self._weights * series_slopes[layers]
-        for members, basis in zip(self._members, self._bases, strict=True):
-            gradients[members] += by_point[members] @ basis
-        return values + self._constant, gradients[:, : slopes.shape[1]] * slopes[layers]
+        values, gradients = self._constant + (linear * own).sum(axis=1), linear + bowls
+        for layer, (members, weights) in enumerate(self._weights):
+            values[members] += weights @ series[layer]
+            gradients[members] += (weights * series_slopes[layer]) @ self._bases[layer]
+        return values, gradients[:, : slopes.shape[1]] * slopes[layers]

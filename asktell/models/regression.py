@@ -38,19 +38,21 @@ class Regression:
         self._precision = np.maximum(self.to_weights.diagonal(), settings.TINY)
         self._log_variance = -np.log(self._precision)
 
-    def errors(self, values: Array, log_slopes: Array, floor: Array) -> tuple[Array, Array]:
+    def errors(
+        self, values: Array, log_slopes: Array, floor: Array, rows: slice = slice(None)
+    ) -> tuple[Array, Array]:
         """Per column: the size of its curvature, and a score of its leave-one-out errors.
 
         The score is a negative log-likelihood in the response's own units, so that scores of
         different transforms can be compared. The errors need no refitting (Dubrule, 1983).
 
         `values` has shape (points, columns). Per column, `log_slopes` is the sum of the logarithms
-        of its transform's slopes, and `floor` is its rounding error.
+        of its transform's slopes, and `floor` is its rounding error. Only `rows` are left out.
         """
-        weights = self.to_weights @ values
-        squares = (1 / self._precision) @ (weights * weights) + self._precision.min() * floor**2
-        variance = squares / len(values) + settings.TINY
-        score = (len(values) * np.log(variance) + self._log_variance.sum()) / 2 - log_slopes
+        weights, precision = self.to_weights[rows] @ values, self._precision[rows]
+        squares = (1 / precision) @ (weights * weights) + precision.min() * floor**2
+        variance = squares / len(weights) + settings.TINY
+        score = (len(weights) * np.log(variance) + self._log_variance[rows].sum()) / 2 - log_slopes
         return np.sqrt(variance), np.where(np.isfinite(score), score, np.inf)
 
     def left_out_errors(self, values: Array) -> Array:

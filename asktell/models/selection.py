@@ -76,7 +76,7 @@ def rivals_of_learned(regression: Regression) -> list[Shape]:
     shape = regression.shape
     is_narrow = regression.offsets.shape[1] <= settings.SMOOTH_INPUTS
     rivals = [Shape.of_length(settings.SMOOTH_LENGTH)] if is_narrow else []
-    if has_telling_noise(regression):
+    if regression.offsets.shape[1] <= settings.MANY_INPUTS and has_telling_noise(regression):
         rivals.append(shape.with_noise(0.0))
     return rivals
 

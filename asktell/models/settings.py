@@ -17,7 +17,11 @@ MOST_POINTS = 130
 POINTS_PER_VARIABLE = 10
 MANY_POINTS = 260
 # With very many the cap gives way, so that there are always points beyond a gradient's needs.
-MOST_POINTS_PER_VARIABLE = 3
+MOST_POINTS_PER_VARIABLE = 2.6
+# Beyond this many inputs some choices are made more cheaply, which keeps a proposal under 0.2 s.
+MANY_INPUTS = 60
+# Transforms are chosen on at least this many points beyond a gradient's needs.
+SPARE_POINTS_FOR_TRANSFORMS = 70
 
 # --- Places
 
@@ -99,6 +103,10 @@ REFINEMENT_STEPS = (-2, -1, 0, 1, 2)
 REFINEMENT_DIVISOR = 2.5
 # With more values than this, a response's warp is refined only under its likeliest power.
 SMALL_TABLE = 1500
+# With more than this it is refined once less, and judged on an even sample of about so many points
+# or more.
+LARGE_TABLE = 10_000
+FEWEST_LEFT_OUT = 60
 # Past this share of the way to its pole the warp goes on as a line, with the slope that it has
 # there, 1 / (1 - 0.9999). A value beyond the pole then still ranks as extreme, instead of as NaN.
 POLE_APPROACH = 0.9999
@@ -196,9 +204,9 @@ LEAST_JUMP = 0.4
 def most_points(dimension: int) -> int:
     """The most evaluations that a model in so many variables is fitted on."""
     wanted = min(POINTS_PER_VARIABLE * dimension, MANY_POINTS)
-    return max(MOST_POINTS, wanted, MOST_POINTS_PER_VARIABLE * dimension)
+    return max(MOST_POINTS, wanted, int(MOST_POINTS_PER_VARIABLE * dimension))
 
 
 def points_for_transforms(width: int) -> int:
     """Transforms are chosen on no more than these, since each choice is a fit of its own."""
-    return max(MOST_POINTS, 2 * width)
+    return max(MOST_POINTS, width + SPARE_POINTS_FOR_TRANSFORMS)

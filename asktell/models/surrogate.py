@@ -66,8 +66,11 @@ class Surrogate:
         self.groups: list[Group] = []  # as they predict
         self.families: list[Group] = []  # by their given shape and their power
         shapes, self._rivals = shapes or [Shape()] * len(own), rivals
-        for shape in {id(each): each for each in shapes}.values():
-            self._fit(shape, np.flatnonzero([each is shape for each in shapes]))
+        self._trials: list[Regression] = []
+        identities = np.array([id(each) for each in shapes])
+        members = [np.flatnonzero(identities == each) for each in dict.fromkeys(identities)]
+        for columns in sorted(members, key=len, reverse=True):
+            self._fit(shapes[columns[0]], columns)
         self.warp = Warp(own, self._k / size)
         self._polynomials = Polynomials(self.groups, self.warped * size)
         self._group_rates = self._rates[[group.power for group in self.groups]]
@@ -75,16 +78,18 @@ class Surrogate:
         self._divisors = np.where(self._is_bent, self._group_rates, 1)
 
     def _fit(self, shape: Shape, columns: Array) -> None:
-        count, width = self._offsets.shape[1:]
-        most = settings.points_for_transforms(width)
-        floor = self._floor
-        trials = [Regression(offsets[:most], shape) for offsets in self._offsets]
+        width, floor = self._offsets.shape[2], self._floor
+        # With many inputs each regression is dear, so the commonest shape chooses all transforms.
+        if width <= settings.MANY_INPUTS or not self._trials:
+            most = settings.points_for_transforms(width)
+            self._trials = [Regression(offsets[:most], shape) for offsets in self._offsets]
         changes = self._changes[:, columns]
-        powers, k = best_transforms(trials, changes, self._ends[:, columns], floor[columns])
+        powers, k = best_transforms(self._trials, changes, self._ends[:, columns], floor[columns])
         self.warped[:, columns], self._k[columns] = Warp(0 * k, k)(changes), k
         for power in sorted(set(powers.tolist())):
-            usual = trials[power] if count <= most else Regression(self._offsets[power], shape)
-            members = columns[powers == power]
+            usual, members = self._trials[power], columns[powers == power]
+            if usual.shape is not shape or len(usual.offsets) < len(changes):
+                usual = Regression(self._offsets[power], shape)
             self.families.append(Group(usual, power, members, np.zeros(0)))
             self.groups += best_shapes(
                 usual, self._rivals(usual), power, members, self.warped, floor

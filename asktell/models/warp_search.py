@@ -24,6 +24,8 @@ class WarpSearch:
     def __init__(self, changes: Array, least: Array, most: Array, floor: Array) -> None:
         self._changes, self._floor = changes, floor
         self._columns = np.arange(len(least))
+        stride = 1 + changes.size // settings.LARGE_TABLE
+        self._rows = slice(None, None, min(stride, 1 + len(changes) // settings.FEWEST_LEFT_OUT))
         self._edges = np.array([-least, most])  # from the centre to the lowest and highest value
         middle = np.sort(changes, axis=0)[len(changes) // 2]
         spreads = np.array([middle - least, most - middle])
@@ -38,16 +40,17 @@ class WarpSearch:
         gaps = self._spreads[sides, columns] * 10**decades
         return (1 - 2 * sides) / (self._edges[sides, columns] + gaps)
 
-    def _applied(self, k: Array, columns: Array) -> tuple[Array, Array, Array]:
+    def _applied(self, k: Array, columns: Array) -> tuple[Array, Array, Array, slice]:
         """The arguments of `Regression.errors` for trials `k`, of shape (trials, columns)."""
         logs = np.log1p(self._changes[:, None, columns] * k)
-        log_slopes = -logs.sum(axis=0).ravel() - settings.RELUCTANCE
-        return (logs / k).reshape(len(logs), -1), log_slopes, np.tile(self._floor[columns], len(k))
+        log_slopes = -logs[self._rows].sum(axis=0).ravel() - settings.RELUCTANCE
+        warped, floor = (logs / k).reshape(len(logs), -1), np.tile(self._floor[columns], len(k))
+        return warped, log_slopes, floor, self._rows
 
     def best(self, regressions: list[Regression]) -> tuple[Array, Array]:
         """For each column, the position of the best of these regressions, and the best k in it."""
-        columns, none = self._columns, np.zeros(1)
-        plain = np.array([each.errors(self._changes, none, self._floor)[1] for each in regressions])
+        columns, unwarped = self._columns, (self._changes, np.zeros(1), self._floor, self._rows)
+        plain = np.array([each.errors(*unwarped)[1] for each in regressions])
         first = np.array([each.errors(*self._first_trials)[1] for each in regressions])
         first = first.reshape(len(regressions), *self._sides.shape)
         chosen, scores = first.argmin(axis=1), first.min(axis=1)
@@ -68,7 +71,8 @@ class WarpSearch:
     ) -> tuple[Array, Array]:
         """A power law is exactly linear at one k, so finding it closely pays well."""
         step, each = _DECADES[1] - _DECADES[0], np.arange(len(columns))
-        for _ in range(settings.REFINEMENTS):
+        is_large = self._changes.size > settings.LARGE_TABLE
+        for _ in range(settings.REFINEMENTS - is_large):
             step /= settings.REFINEMENT_DIVISOR
             trials = decades + step * _STEPS
             k = self._k(sides[None], trials, columns)

@@ -10,7 +10,7 @@ from asktell.algorithms.trust_region.state import Flight, TrustState, is_feasibl
 from asktell.core.protocol.scored import Scored
 from asktell.core.protocol.task import Task
 from asktell.models.scaling import Frame
-from asktell.models.settings import TINY
+from asktell.models.settings import TINY, most_points
 from asktell.support.arrays import Array
 
 logger = logging.getLogger(__name__)
@@ -22,18 +22,20 @@ class Learner:
     def __init__(self, task: Task, frame: Frame, first_radius: float) -> None:
         self.task, self.frame, self._first_radius = task, frame, first_radius
         self._only_grids = not frame.continuous.any()
+        self._kept = max(settings.ARCHIVE_KEPT, most_points(frame.slope_count))
+        self._most = self._kept + settings.ARCHIVE_SIZE - settings.ARCHIVE_KEPT
 
     def take(self, state: TrustState, results: Scored) -> None:
         """Learn from rows of coordinates, whether or not this method proposed them."""
-        if len(results) > settings.ARCHIVE_SIZE:
-            results = self.task.fittest(results, settings.ARCHIVE_SIZE)
+        if len(results) > self._most:
+            results = self.task.fittest(results, self._most)
         results = Scored(self.frame.places(results.x), results.f, results.g)
         for i in range(len(results)):
             self._learn(state, results[[i]])
-        if len(state.archive) > settings.ARCHIVE_SIZE:
+        if len(state.archive) > self._most:
             anchor = state.centre or self.task.fittest(state.archive, 1)
             nearest = self.frame.distances(state.archive.x, anchor.x[0]).argsort(kind="stable")
-            state.archive = state.archive[np.sort(nearest[: settings.ARCHIVE_KEPT])]
+            state.archive = state.archive[np.sort(nearest[: self._kept])]
 
     def _learn(self, state: TrustState, result: Scored) -> None:
         flight = _claim(state, result.x[0])

@@ -74,6 +74,6 @@ class Margins:
         if is_feasible(models.centre) or not best:
             return 0.0
         if not is_feasible(best):
-            patience = settings.INFEASIBLE_RESULTS_PER_VARIABLE * (models.task.dimension + 1)
-            return np.inf if models.state.seen > patience else 0.0
+            is_overdue = models.state.seen > models.task.dimension + settings.INFEASIBLE_RESULTS
+            return np.inf if is_overdue else 0.0
         return float(self._merit(best)[0]) - self._origin

@@ -159,12 +159,13 @@ class ModelTrustRegion(Algorithm[TrustState, TrustOptions]):
 
         return has_all_slopes(self.task, self.frame, self.task.fittest(state.archive, 1))
 
-    def _detour(self, state: TrustState, is_rough: bool) -> Flight | None:
+    def _detour(self, state: TrustState) -> Flight | None:
         """The wide sample after all, if the first descent from a start has met rough ground.
 
         There it may be caught on any ledge, and the search has seen nothing else to compare.
         """
         patience = settings.RESULTS_BEFORE_DETOUR * (self.task.dimension + 1)
+        is_rough = state.misses >= settings.MISSES_BEFORE_DETOUR
         is_due = is_rough and not state.descent and state.seen > patience
         if state.detour is None and is_due and self._samples_near_the_start:
             state.detour = self._sampler.latin_hypercube(self._sample_size)
@@ -199,7 +200,7 @@ class ModelTrustRegion(Algorithm[TrustState, TrustOptions]):
             if models is None:
                 break
             models.learn_shapes()
-            if flight := self._detour(state, models.is_noisy):
+            if flight := self._detour(state):
                 return flight
             outcome = Descent(models, self._sampler).next_point()
             if isinstance(outcome, Flight):

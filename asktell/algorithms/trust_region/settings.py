@@ -19,11 +19,13 @@ MOST_INITIAL_POINTS = 10_000
 # A search from a start takes no wide sample before so many results, times D + 1, by when most
 # smooth descents from a good start are over.
 RESULTS_BEFORE_DETOUR = 3
+# Nor before so many steps have missed by what the models take for noise.
+MISSES_BEFORE_DETOUR = 2
 
 # --- What is remembered and fitted
 
 # The archive bounds time and memory; it holds a few fits' worth. When full it keeps the nearest
-# four fifths, so that it is not sorted again at every result.
+# four fifths, so that it is not sorted again at every result. It grows if a fit takes more.
 ARCHIVE_SIZE = 500
 ARCHIVE_KEPT = 400
 # Where past descents stopped: the latest so many, which bounds the size of the state.
@@ -178,10 +180,10 @@ MARGIN_COST_IF_INFEASIBLE = 0.7
 MARGIN = 1
 # A margin that meets a dozen active limits at once nine times in ten. It is taken if it costs less
 # than this share of what a feasible design would gain; and while there is none, at any cost after
-# so many results, times D + 1. By trial.
+# so many results beyond the starting sample. By trial.
 SURE_MARGIN = 2.5
 SURE_COST = 0.25
-INFEASIBLE_RESULTS_PER_VARIABLE = 5
+INFEASIBLE_RESULTS = 30
 # With `noisy` it is drawn from this range, which holds what a confident estimate needs.
 NOISY_MARGINS = (2.2, 3.4)
 
