@@ -6,7 +6,7 @@ ones only inform the curvature, and the model is the minimum-norm one where poin
 """
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import lapack, qr
 
 from asktell.models import settings
 from asktell.models.kernel import Kernel, Shape
@@ -28,7 +28,7 @@ class Regression:
         self._whiten = _whitening(self.kernel.matrix())
         self._trend = self._whiten @ offsets
         prior = np.eye(width) / settings.GRADIENT_PRIOR
-        q, r = np.linalg.qr(np.concatenate([self._trend, prior]))
+        q, r = qr(np.concatenate([self._trend, prior]), mode="economic", check_finite=False)
         self.spread = lapack.dtrtri(r)[0]  # the gradient's covariance is spread @ spread.T
         explained = q[:count].T @ self._whiten
         self.to_gradient = self.spread @ explained

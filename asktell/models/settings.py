@@ -23,6 +23,9 @@ MANY_INPUTS = 60
 # Transforms are chosen on at least this many points beyond a gradient's needs.
 SPARE_POINTS_FOR_TRANSFORMS = 70
 
+# A model remembers its predictions at this many places, which is more than most solvers visit.
+PREDICTIONS_KEPT = 40
+
 # --- Places
 
 # In ranges. A result farther outside the bounds says little about what is inside.

@@ -73,6 +73,7 @@ class Surrogate:
             self._fit(shapes[columns[0]], columns)
         self.warp = Warp(own, self._k / size)
         self._polynomials = Polynomials(self.groups, self.warped * size)
+        self._latest: dict[bytes, tuple[Array, Array]] = {}
         self._group_rates = self._rates[[group.power for group in self.groups]]
         self._is_bent = self._group_rates != 0
         self._divisors = np.where(self._is_bent, self._group_rates, 1)
@@ -107,7 +108,13 @@ class Surrogate:
 
     def __call__(self, place: Array) -> tuple[Array, Array]:
         """The predictions at a place, shape (R,), and their gradients, (R, ordered variables)."""
-        return self._polynomials(*self._inputs(place))
+        # The centre and a solution are each asked for many times.
+        if (key := place.tobytes()) not in self._latest:
+            if len(self._latest) >= settings.PREDICTIONS_KEPT:
+                self._latest.pop(next(iter(self._latest)))
+            self._latest[key] = self._polynomials(*self._inputs(place))
+        values, gradients = self._latest[key]
+        return values.copy(), gradients.copy()
 
     def deviations(self, place: Array) -> Array:
         """How far off each prediction at a place may be, shape (R,), but for a run's own noise."""

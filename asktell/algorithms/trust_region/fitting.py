@@ -8,6 +8,7 @@ from asktell.models.kernel import Shape
 from asktell.models.regression import Regression
 from asktell.models.scaling import Frame
 from asktell.models.selection import rivals_of_learned
+from asktell.models.settings import MANY_INPUTS
 from asktell.models.shaping import reshaped
 from asktell.models.surrogate import Surrogate
 from asktell.support.arrays import Array
@@ -53,9 +54,13 @@ class Fitter:
         return max(self._last.groups, key=lambda g: self._shares[g.columns].sum()).regression
 
     def learn(self, is_noisy: bool) -> None:
-        self._state.objective_shape, self._state.shape = (
-            self._learned(shape, is_noisy) for shape in self._shapes
-        )
+        """With many variables, where that takes long, the two shapes take turns."""
+        state, (of_objective, of_others) = self._state, self._shapes
+        take_turns = self._places.shape[1] > MANY_INPUTS
+        if not take_turns or state.seen % 2:
+            state.objective_shape = self._learned(of_objective, is_noisy)
+        if not take_turns or not state.seen % 2:
+            state.shape = self._learned(of_others, is_noisy)
 
     def _learned(self, shape: Shape, is_noisy: bool) -> Shape:
         families = self._last.families if self._last else []
