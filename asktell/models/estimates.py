@@ -58,7 +58,7 @@ def limits_in_doubt(frame: Frame, places: Array, f: Array, g: Array, row: int) -
     fit = _smoothed(frame, places, f, g[:, suspects], row)
     noise = fit.noise[0, 1:]
     is_noisy = (fit.evidence_of_noise()[1:] > settings.CLEAR_NOISE) & (noise > least[suspects])
-    jumps = _closest_jumps(frame, places[fit.rows], g[fit.rows][:, suspects])
+    jumps = _closest_jumps(frame, places[fit.rows], g[fit.rows][:, suspects] - fit.values[:, 1:])
     is_noisy &= jumps > settings.LEAST_JUMP * noise
     in_doubt = is_noisy & (fit.chances[0] < settings.CONFIDENCE)
     return dict(zip(suspects[in_doubt].tolist(), noise[in_doubt].tolist(), strict=True))
@@ -77,7 +77,7 @@ def _scatter(frame: Frame, places: Array, values: Array, row: int) -> Array:
 
 
 def _closest_jumps(frame: Frame, places: Array, values: Array) -> Array:
-    """Each column's usual change between the closest pairs. A kink's shrinks with the distance."""
+    """Each column's usual change between the closest pairs. Near a kink, misfits are alike."""
     firsts, seconds = np.triu_indices(len(places), 1)
     distances = np.array([frame.distances(places, place) for place in places])[firsts, seconds]
     pairs = distances.argsort(kind="stable")[: settings.CLOSEST_PAIRS]

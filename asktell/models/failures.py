@@ -87,7 +87,9 @@ def _propagate(kernel: Array, blur: Array, flukes: Array) -> tuple[Array, Array,
         factor = lapack.dpotrf(np.eye(len(root)) + kernel * np.outer(root, root), lower=1)[0]
         whiten = lapack.dtrtri(factor, lower=1)[0] * root
         weights = shift - whiten.T @ (whiten @ (kernel @ shift))
-    return weights, whiten, float(np.log(chance).sum())
+    # Outcomes that contradict each other keep it from settling, and then the fit itself shows it.
+    fitted = _given_positive(kernel @ weights, variance, blur, flukes)[0]
+    return weights, whiten, float(np.log(np.minimum(chance, fitted)).sum())
 
 
 def _given_positive(

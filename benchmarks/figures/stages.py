@@ -7,10 +7,8 @@ from asktell import Optimizer
 MOST_TRIED = 1000
 
 
-def first_stage(variables, budget_per_variable=None, combine=None):
-    budget = budget_per_variable and budget_per_variable * variables
-    box = [(0.0, 1.0)] * variables
-    return Optimizer(box, budget=budget, random_state=0, combine=combine).state.stage
+def first_stage(variables):
+    return Optimizer([(0.0, 1.0)] * variables, random_state=0).state.stage
 
 
 def largest(holds):
@@ -21,7 +19,5 @@ def largest(holds):
 def figures():
     return {
         "model-variables": largest(lambda n: first_stage(n) == "trust-region"),
-        "tight-variables": largest(lambda n: first_stage(n, 100) == "trust-region"),
-        "piece-variables": largest(lambda n: first_stage(n, 100, "max") == "trust-region"),
         "covariance-variables": largest(lambda n: first_stage(n) != "l-shade"),
     }
