@@ -176,9 +176,14 @@ SMOOTHED_POINTS = 200
 # The fits are made around this many designs at most, since each takes tens of milliseconds.
 ESTIMATE_CENTRES = 3
 # The variances of noise that are tried, against a curvature of 1; the first stands for none, and
-# the third from the end is tried first.
+# the last is tried first, so that less noise needs evidence.
 NOISE_LEVELS = (0.0, 1e-10, 1e-8, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1, 1.0)
-FIRST_NOISE_LEVEL = -3
+FIRST_NOISE_LEVEL = -1
+# With fewer points than this per slope beyond a plane's needs, a limit is fitted by a plane, which
+# this much noise gives. Choosing its transforms uses up about two more.
+FREEDOM_PER_SLOPE = 2
+NOISE_OF_A_PLANE = 100.0
+FREEDOM_OF_TRANSFORMS = 2
 # With fewer points than this beyond a plane's needs, all variation has to be taken for noise.
 LEAST_FREEDOM = 3
 # Noise below this share of a response's range is rounding, or the error of its warp.
@@ -187,7 +192,9 @@ ROUNDING_AS_NOISE = 1e-9
 CONFIDENCE = 0.95
 # One that meets all together with this chance is preferred, so that 19 answers in 20 are feasible
 # even if the errors are somewhat understated.
-JOINT_CONFIDENCE = 0.99
+JOINT_CONFIDENCE = 0.98
+# Each parameter that a fit has in effect gives luck about this much of another try. By trial.
+TRIES_PER_PARAMETER = 0.3
 # Without the user's word, noise is reported only above this share of a limit's usual spread, which
 # lies between these percentiles. A solver that prints four digits stays below.
 NOTABLE_NOISE = 2e-3

@@ -7,10 +7,11 @@ from asktell.models import settings
 from asktell.models.kernel import Shape
 from asktell.models.regression import Regression
 from asktell.models.scaling import Frame
-from asktell.models.surrogate import Surrogate
+from asktell.models.surrogate import Surrogate, plain_inputs
 from asktell.support.arrays import Array
 
 _LEVELS = [Shape(noise=level) for level in settings.NOISE_LEVELS]
+_PLANE = Shape(noise=settings.NOISE_OF_A_PLANE)
 
 
 class Smoothing:
@@ -23,7 +24,7 @@ class Smoothing:
     values, errors, noise : ndarray
         As in an `Estimate`. A column without noise is just as it was told.
     chances : ndarray
-        That each limit is truly met.
+        That each limit is truly met, allowing for the choice of the best among many.
     """
 
     def __init__(self, frame: Frame, places: Array, told: Array, centre: int) -> None:
@@ -34,17 +35,30 @@ class Smoothing:
         places, told = places[self.rows], told[self.rows]
         self.values, (self.errors, self.noise) = told.copy(), np.zeros((2, *told.shape))
         self._surrogate: Surrogate | None = None
-        freedom = len(told) - 1 - np.linalg.matrix_rank(places - places[0]) if places.size else 0
+        frame = frame.knowing(places)
+        inputs = plain_inputs(frame, places[0], places)
+        slopes = np.linalg.matrix_rank(inputs) if inputs.size else 0
+        freedom = len(told) - 1 - slopes
         if not (places != places[0]).any():
             freedom = self._average(told)
         elif freedom < settings.LEAST_FREEDOM:
             self.errors[:] = self.noise[:] = told.std(axis=0, ddof=1)
             freedom = 1
         else:
-            self._smooth(frame.knowing(places), places, told)
+            is_sparse = freedom < settings.FREEDOM_PER_SLOPE * (slopes + 1)
+            self._smooth(frame, places, told, is_sparse)
+            freedom -= settings.FREEDOM_OF_TRANSFORMS
         g, errors = self.values[:, 1:], self.errors[:, 1:]
         chances = stdtr(max(freedom, 1), -g / np.where(errors > 0, errors, 1))
+        chances **= self._tries()
         self.chances = np.nan_to_num(np.where(errors == 0, g <= 0, chances))
+
+    def _tries(self) -> Array:
+        """For each limit, about how many estimates err apart, of which the best is the luckiest."""
+        errors, noise = self.errors[:, 1:], self.noise[:, 1:]
+        is_noisy = np.isfinite(noise) & (noise > 0)
+        shares = np.divide(errors, noise, out=np.zeros_like(noise), where=is_noisy)
+        return np.maximum(settings.TRIES_PER_PARAMETER * (shares * shares).sum(axis=0), 1)
 
     def _average(self, told: Array) -> int:
         """All are runs of one design. A single one says nothing of its own error."""
@@ -55,10 +69,15 @@ class Smoothing:
         self.errors[:] = self.noise / np.sqrt(len(told))
         return len(told) - 1
 
-    def _smooth(self, frame: Frame, places: Array, told: Array) -> None:
-        """The transforms and the noise depend on each other, so each is chosen twice."""
-        shapes, limits = [_LEVELS[settings.FIRST_NOISE_LEVEL]] * told.shape[1], 0 * told[:1]
-        limits[0, 0] = told[0, 0]
+    def _smooth(self, frame: Frame, places: Array, told: Array, is_sparse: bool) -> None:
+        """The transforms and the noise depend on each other, so each is chosen twice.
+
+        Sparse runs cannot tell noise from curvature, so a limit's misfit is then all noise.
+        """
+        shapes = [_LEVELS[settings.FIRST_NOISE_LEVEL]] * told.shape[1]
+        if is_sparse:
+            shapes[1:] = [_PLANE] * len(shapes[1:])
+        limits = np.append(told[0, 0], 0 * told[0, 1:])[None]
         for _ in range(2):
             fit = Surrogate(
                 frame, places[0], told[0], places[1:], told[1:], limits, shapes, _rivals
@@ -109,4 +128,6 @@ class Smoothing:
 
 
 def _rivals(usual: Regression) -> list[Shape]:
+    if usual.shape is _PLANE:
+        return []
     return [shape for shape in reversed(_LEVELS) if shape is not usual.shape]

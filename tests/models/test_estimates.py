@@ -51,3 +51,15 @@ def test_only_real_noise_puts_a_limit_in_doubt():
     for exact in (truth, kinked, np.round(truth, 4)):
         row = int(np.where(exact <= 0, exact, -np.inf).argmax())
         assert not limits_in_doubt(FRAME, places, f, exact[:, None], row)
+
+
+@pytest.mark.parametrize(("variables", "choices", "runs"), [(5, 1, 10), (10, 1, 20), (1, 12, 18)])
+def test_scattered_runs_that_all_break_a_limit_are_seldom_believed(variables, choices, runs):
+    frame = Frame(Space([(-1.0, 1.0)] * variables + [list("abcdefghijkl")] * (choices > 1)))
+    believed = 0
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        places = np.column_stack([rng.random((runs, variables)), np.arange(runs) % choices])
+        places, g = places[:, : len(frame.top)], rng.normal(0.015, 0.03, (runs, 1))
+        believed += best_by_estimate(frame, places, places[:, 0], g).is_feasible
+    assert believed <= 4

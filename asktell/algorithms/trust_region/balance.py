@@ -50,7 +50,7 @@ class Balance:
         if isinstance(surrogate, WithLagrangian) and surrogate.is_used:
             return float(deviations[0])
         of_limits = self.multipliers * problem.scaled_deviations(deviations) * problem.scales[0]
-        return float(np.hypot(deviations[0], np.linalg.norm(of_limits)))
+        return float(np.hypot.reduce(of_limits, initial=deviations[0]))
 
     def free(self, spread: Array, movable: Array) -> Array:
         """Columns of the directions along all that holds too firmly for an error to undo.

@@ -21,7 +21,9 @@ from asktell.support.arrays import Array
 
 class Probe(NamedTuple):
     place: Array
-    ignorance: float  # of the gradient in its direction, over what points at the radius would leave
+    ignorance: float = (
+        0.0  # of the gradient in its direction, over what points at the radius would leave
+    )
     worth: float = 0.0  # the gain that its result may be expected to reveal
 
 
@@ -31,6 +33,8 @@ def probe(models: LocalModels, around: Array, radius: float) -> Probe | None:
     if models.knows_slopes or not movable.any():
         return None
     offsets = _with_pending(models, around)[:, : len(movable)]
+    if not offsets.any():
+        return None
     spread = Regression(offsets[offsets.any(axis=1)], Shape()).spread
     for direction, doubt in _least_known(spread, np.eye(len(movable))[:, movable]):
         if (place := _placed(models, around, radius * direction)) is not None:
@@ -54,7 +58,7 @@ def best_probe(models: LocalModels, balance: Balance, radius: float) -> Probe | 
     longest = max(radius, above_noise(regression.kernel)[1])
     spread = regression.spread[: len(movable)]
     padding = np.zeros(len(regression.spread) - len(movable))
-    for direction, doubt in _least_known(spread, balance.free(scale * spread, movable)):
+    for direction, _ in _least_known(spread, balance.free(scale * spread, movable)):
         padded = np.append(direction, padding)
         lengths = longest / 2 ** np.arange(settings.PROBE_HALVINGS)
         revealed = regression.revealed(np.outer(lengths, padded), padded)
@@ -66,7 +70,7 @@ def best_probe(models: LocalModels, balance: Balance, radius: float) -> Probe | 
                 balance.curvature(direction, lengths[chosen]),
             )
             reach = min(longest, slope / max(curvature, TINY))
-            return Probe(place, doubt / radius, slope * reach - max(curvature, 0) * reach**2 / 2)
+            return Probe(place, worth=slope * reach - max(curvature, 0) * reach**2 / 2)
     return None
 
 

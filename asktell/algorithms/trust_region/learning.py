@@ -115,7 +115,9 @@ class Learner:
         if state.checkpoint is not None and state.merit is not None:
             if state.seen - state.checkpoint_seen < period:
                 return
-            if _has_stalled(state) and not (self.task.noisy and flight.noise):
+            # Under declared noise, runs that gain nothing still help while a fit can take them.
+            is_averaging = state.seen - state.last_gain < most_points(self.frame.slope_count)
+            if _has_stalled(state) and not (self.task.noisy and flight.noise and is_averaging):
                 self.end_descent(state, Ending.NO_PROGRESS)
             elif not self._only_grids and not state.is_in_valley:
                 state.is_in_valley = True

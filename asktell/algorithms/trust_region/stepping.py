@@ -175,7 +175,8 @@ def _promised(models: LocalModels, trial: _Trial, radius: float) -> Step:
     if trial.balance and models.lead:
         flight.noise = trial.balance.error_scale * np.sqrt(models.lead.shape.noise)
     hope = gain if trial.hope is None else trial.hope
-    if trial.hope is not None and gain < settings.LEAST_KEPT_HOPE * hope:
+    has_moved = trial.hope is not None and models.frame.continuous.any()
+    if has_moved and gain < settings.LEAST_KEPT_HOPE * hope:
         flight.kind = "edge" if models.failure_wall else "safe"
     objective = float(merit.warp.inverse(models.scores(place))[0])
     return Step(flight, objective, trial.meets_limits, trial.balance, trial.prices, hope)

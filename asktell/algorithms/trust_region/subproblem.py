@@ -111,7 +111,7 @@ class Subproblem:
         self._rows = rows = inequalities.response
         warp = surrogate.warp
         self.thresholds = _warped_limits(warp, inequalities)
-        slopes = np.linalg.norm(surrogate(surrogate.centre)[1], axis=1)
+        slopes = _lengths(surrogate(surrogate.centre)[1])
         self.scales = self._scales(slopes)
         self._factors = inequalities.sign / self.scales[rows]
         warped_room = inequalities.room / (1 - warp.k[rows] * warp.centre[rows])
@@ -139,7 +139,7 @@ class Subproblem:
     def _scales(self, slopes: Array) -> Array:
         """About how much each response changes over the radius, and never zero."""
         radius, rows = self.radius, self._rows
-        slopes_aside = np.linalg.norm(self.surrogate(self.aside)[1], axis=1)
+        slopes_aside = _lengths(self.surrogate(self.aside)[1])
         scales = np.maximum(slopes, settings.ASIDE_SLOPE_SHARE * slopes_aside) * radius
         scales[rows] = np.maximum(scales[rows], settings.LEAST_SCALE * abs(self.thresholds))
         return np.where(scales > 0, scales, 1)
@@ -268,6 +268,11 @@ class Subproblem:
             pulls = non_negative_fit(normals.T, -gradients[0], settings.MULTIPLIER_RIDGE)
             multipliers[active] = pulls[: len(active)]
         return multipliers
+
+
+def _lengths(rows: Array) -> Array:
+    """Without squares, which huge or tiny units would take beyond a float's range."""
+    return np.hypot.reduce(rows, axis=1, initial=0)
 
 
 def _better(first: Solution, second: Solution) -> Solution:

@@ -16,17 +16,18 @@ class Appraiser:
         self._models, self._state, self._task = models, models.state, models.task
         self._centre, self._best = models.centre, models.state.best
         self._only_grids = not models.frame.continuous.any()
+        self._is_estimated = models.task.noisy and models.is_noisy
         usual = np.median(abs(models.near.f)) if len(models.near) else 0.0
         self._size = float(max(abs(self._centre.f[0]), settings.LEAST_SIZE * usual))
 
     def worth(self, step: Step) -> float:
-        """Its gain; or under declared noise, if that is more, the margin that its run will save."""
+        """Its gain; or under declared noise, its sure gain or the margin that its run will save."""
         noise = step.flight.noise
-        if not (self._task.noisy and self._models.is_noisy and step.balance and noise):
+        if not (self._is_estimated and step.balance and noise):
             return max(step.hope, self._cashed(step))
         error = step.balance.error_at(step.flight.place)
         saved = error * (1 - noise / np.hypot(noise, error))
-        return max(step.hope, settings.NOISY_MARGINS[0] * saved)
+        return max(step.flight.gain - 2 * error, settings.NOISY_MARGINS[0] * saved)
 
     def _cashed(self, step: Step) -> float:
         """Part of what the best design would gain, which a merit may take as gained already."""
@@ -37,7 +38,7 @@ class Appraiser:
         if self._only_grids:
             patience = settings.GRID_DOUBTS_PER_VARIABLE * (self._task.dimension + 1)
             return self._state.doubts < patience
-        if is_feasible(self._centre):
+        if is_feasible(self._centre) or (self._is_estimated and step.meets_limits):
             gains = self.worth(step) > self._enough(step, settings.NEGLIGIBLE_GAIN)
         else:
             gains = step.hope > 0 or step.meets_limits

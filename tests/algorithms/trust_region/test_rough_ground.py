@@ -71,3 +71,24 @@ def test_forty_variables_take_a_few_runs_each():
 
     stop = until(np.mean(weights**0.25) ** (4 / 3) * 1.002)
     assert stop(minimize(beam, [(0.5, 4.0)] * 40, budget=160, random_state=0, callback=stop))
+
+
+def test_a_descent_under_declared_noise_ends(caplog):
+    rng = np.random.default_rng(0)
+    caplog.set_level("INFO", "asktell.algorithms")
+    result = minimize(
+        lambda x: (sum(x), [1 - x[0] * x[1] + 0.03 * rng.normal()]),
+        [(0.2, 4.0)] * 2,
+        budget=200,
+        noisy=True,
+        random_state=0,
+        callback=lambda _: "descent 1 ends" in caplog.text,
+    )
+    assert "descent 1 ends" in caplog.text
+    assert result.feasible and np.prod(result.x) >= 1 and result.fun < 2.04
+
+
+@pytest.mark.parametrize("unit", [1e-200, 1e160])
+def test_the_units_of_the_objective_do_not_matter(unit):
+    result = minimize(lambda x: unit * (1 + valley(x)), BOX, budget=45, random_state=0)
+    assert result.x == pytest.approx(BOTTOM, abs=1e-3)
