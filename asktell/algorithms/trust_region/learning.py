@@ -45,7 +45,10 @@ class Learner:
         if state.centre is None:
             return
         if flight and flight.kind == "jump" and _has_failed(result):
-            _note_end(state, result.x[0])
+            if flight.is_walled and state.failures_in_a_row < settings.TRIES_AT_AN_EDGE:
+                state.hops -= 1  # the edge has moved, so the same grid point may yet run
+            else:
+                _note_end(state, result.x[0])
         elif flight is None or flight.descent != state.descent or flight.kind == "sample":
             if is_record and _is_news(state, result):
                 state.radius = max(state.radius, self._radius_for_news(state, result))

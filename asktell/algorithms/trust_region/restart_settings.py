@@ -29,6 +29,8 @@ POLISH_DECADES = 2
 # Hops to neighbouring grid points without gain: one more than there are stepped variables and other
 # choices, up to this many, so that fresh starts get their turn. By trial.
 MOST_HOPS = 12
+# A hop keeps at least this many deviations inside an edge of failures, as it has only one try.
+HOP_CAUTION = 1.0
 # Once hops have brought no gain, there are still so many between two fresh starts, since the models
 # know more of the rows than chance does. By trial.
 ROW_HOPS_PER_FRESH_START = 4

@@ -4,12 +4,12 @@ import numpy as np
 
 from asktell.algorithms.trust_region import radius, restart_settings, settings
 from asktell.algorithms.trust_region.atlas import Survey
-from asktell.algorithms.trust_region.local import models_around
+from asktell.algorithms.trust_region.local import LocalModels, models_around
 from asktell.algorithms.trust_region.reasons import Beginning, log_beginning
 from asktell.algorithms.trust_region.rows import likeliest_rows
 from asktell.algorithms.trust_region.sampling import Sampler
 from asktell.algorithms.trust_region.state import Flight, TrustState
-from asktell.algorithms.trust_region.stepping import best_step
+from asktell.algorithms.trust_region.stepping import Step, best_step
 from asktell.algorithms.trust_region.surveying import Surveyor
 from asktell.core.protocol.task import Task
 from asktell.models.scaling import Frame
@@ -96,16 +96,29 @@ class Restarter:
         ways = sum(frame.grids[i].count - 1 for i in frame.plain) + len(frame.stepped)
         if not ways or state.hops >= min(ways + 1, restart_settings.MOST_HOPS):
             return None
+        # Failures that the last descent has left behind may lie on the way.
+        state.caution = max(state.caution, restart_settings.HOP_CAUTION)
         models = models_around(self._task, frame, state, state.best)
         if models is None:
             return None
-        step = best_step(models, state.radius, list(state.ends), is_hop=True)
+        step = self._hopeful_step(models)
         if step is None or not models.is_new(step.flight.place):
             return None
         state.hops += 1
         state.radius = radius.after_hop(state.radius, step.flight.length)
         log_beginning(self._task.spent, state.descent, Beginning.HOP)
-        return Flight(step.flight.place, "jump", state.descent)
+        return Flight(step.flight.place, "jump", state.descent, is_walled=step.flight.is_walled)
+
+    def _hopeful_step(self, models: LocalModels) -> Step | None:
+        """A thinner wall, say, may pay only if the continuous variables change a great deal."""
+        state, steps = models.state, []
+        for reach in (state.radius, settings.LARGEST_RADIUS)[
+            : 1 + bool(self._frame.continuous.any())
+        ]:
+            steps.append(step := best_step(models, reach, list(state.ends), is_hop=True))
+            if step and step.meets_limits and step.objective < models.centre.f[0]:
+                return step
+        return steps[0]
 
     def _fresh_start(self, state: TrustState) -> Flight | None:
         state.fruitless += 1

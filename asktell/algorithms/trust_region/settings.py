@@ -303,6 +303,8 @@ HOPE = -0.3
 LEAST_KEPT_HOPE = 0.1
 # Newton's steps that take a geometry point inside the wall.
 WALL_STEPS = 4
+# A hop that fails near an edge is given up after this many failures in a row.
+TRIES_AT_AN_EDGE = 3
 
 # --- Geometry
 

@@ -194,5 +194,5 @@ def test_other_rows_are_tried_before_a_solvers_last_digits(seed):
         f, g = simulate(*(x := optimizer.ask()))
         masses.append(f)
         best = optimizer.tell(x, f, g).fun
-    first = next(i for i, mass in enumerate(masses) if mass == pytest.approx(best, rel=1e-4))
-    assert masses[first : first + 7] != pytest.approx([best] * 7, rel=1e-4)
+    first = next(i for i, mass in enumerate(masses) if mass == pytest.approx(best, rel=1e-3))
+    assert masses[first : first + 7] != pytest.approx([best] * 7, rel=1e-3)
