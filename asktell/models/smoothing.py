@@ -46,8 +46,8 @@ class Smoothing:
             freedom = 1
         else:
             is_sparse = freedom < settings.FREEDOM_PER_SLOPE * (slopes + 1)
-            self._smooth(frame, places, told, is_sparse)
             freedom -= settings.FREEDOM_OF_TRANSFORMS
+            self._smooth(frame, places, told, freedom, is_sparse)
         g, errors = self.values[:, 1:], self.errors[:, 1:]
         chances = stdtr(max(freedom, 1), -g / np.where(errors > 0, errors, 1))
         chances **= self._tries()
@@ -69,7 +69,7 @@ class Smoothing:
         self.errors[:] = self.noise / np.sqrt(len(told))
         return len(told) - 1
 
-    def _smooth(self, frame: Frame, places: Array, told: Array, is_sparse: bool) -> None:
+    def _smooth(self, frame: Frame, places: Array, told: Array, freedom: int, is_sparse: bool) -> None:
         """The transforms and the noise depend on each other, so each is chosen twice.
 
         Sparse runs cannot tell noise from curvature, so a limit's misfit is then all noise.
@@ -88,12 +88,18 @@ class Smoothing:
         self._surrogate = fit
         changes, errors, noise = np.zeros_like(told), np.zeros_like(told), np.zeros_like(told)
         for regression, _, columns, curvature in fit.groups:
+            if regression.shape is _PLANE:  # a choice that was run once leaves no misfit to count
+                values = fit.warped[:, columns]
+                squares = (values * (regression.to_weights @ values)).sum(axis=0)
+                curvature = np.maximum(curvature, np.sqrt(abs(squares) / freedom))
             if regression.shape.noise > settings.NOISE_LEVELS[0]:
                 changes[:, columns], spread = regression.smoothed(fit.warped[:, columns])
                 errors[:, columns] = np.outer(spread, curvature)
                 noise[:, columns] = np.sqrt(regression.shape.noise) * curvature
         is_noisy = noise[0] > settings.ROUNDING_AS_NOISE
         slopes = fit.size * np.exp(fit.warp.k * fit.size * changes) * is_noisy
+        if is_sparse:  # a warp may then have shrunk the noise of the luckiest run by chance
+            slopes = np.maximum(slopes, np.median(slopes, axis=0))
         self.values = np.where(is_noisy, fit.warp.inverse(changes * fit.size), told)
         self.errors, self.noise = errors * slopes, noise * slopes
 

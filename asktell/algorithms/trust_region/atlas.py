@@ -38,6 +38,13 @@ class Crossing(State):
         step = np.linalg.norm(self.place - self.point.x[0])
         return bool(np.linalg.norm(self.place - place) <= settings.CROSSING_SLACK * step)
 
+    @property
+    def is_mending(self) -> bool:
+        """Whether it came nearer to meeting every limit that was broken, and broke no other."""
+        assert self.result
+        before, after = (np.maximum(each.g, 0) for each in (self.point, self.result))
+        return bool((after <= before).all() and (after < before).any())
+
     def judged(self, limit_spreads: Array) -> tuple[Array, Array]:
         """Which of f and each g rise to a ridge, and which are otherwise than in a convex problem.
 

@@ -174,7 +174,7 @@ class Surveyor:
         atlas, start = self._atlas, crossing.point.x[0]
         atlas.mark(start, Mark.APART if is_ridge else Mark.DRAINS)
         atlas.mark(crossing.result.x[0], Mark.DRAINS)
-        if is_doubtful and crossing.is_astray:
+        if is_doubtful and (crossing.is_astray or crossing.is_mending):
             atlas.tally.doubts += 1
         elif is_doubtful:
             atlas.tally.is_rugged = True
