@@ -69,7 +69,9 @@ class Smoothing:
         self.errors[:] = self.noise / np.sqrt(len(told))
         return len(told) - 1
 
-    def _smooth(self, frame: Frame, places: Array, told: Array, freedom: int, is_sparse: bool) -> None:
+    def _smooth(
+        self, frame: Frame, places: Array, told: Array, freedom: int, is_sparse: bool
+    ) -> None:
         """The transforms and the noise depend on each other, so each is chosen twice.
 
         Sparse runs cannot tell noise from curvature, so a limit's misfit is then all noise.

@@ -7,7 +7,12 @@ import pytest
 from tests.helpers import ROOT
 
 PACKAGE = ROOT / "asktell"
-CODE = ["algorithms/trust_region/*.py", "models/*.py", "algorithms/ensembles/auto*.py"]
+CODE = [
+    "algorithms/trust_region/**/*.py",
+    "models/*.py",
+    "models/slopes/*.py",
+    "algorithms/ensembles/auto*.py",
+]
 PARTS = {
     str(path.relative_to(PACKAGE)): pattern
     for pattern in CODE
@@ -16,12 +21,12 @@ PARTS = {
 }
 # Numbers that are mathematics: bases of decades, the degrees of terms, and their derivatives.
 MATHEMATICS = {
-    "restarts.py": [10],
-    "warp_search.py": [10],
-    "kernel.py": [4, 4, 4],
-    "selection.py": [4],
-    "polynomials.py": [3, 4],
-    "failures.py": [3, 4],
+    "algorithms/trust_region/restarts.py": [10],
+    "models/warp_search.py": [10],
+    "models/kernel.py": [4, 4, 4],
+    "models/selection.py": [4],
+    "models/polynomials.py": [3, 4],
+    "models/failures.py": [3, 4],
 }
 
 
@@ -34,7 +39,7 @@ def bare_numbers(source):
 def code_of(pattern):
     paths = [path for path in PACKAGE.glob(pattern) if not path.name.endswith("settings.py")]
     assert paths
-    return {path.name: path.read_text("utf-8") for path in paths}
+    return {str(path.relative_to(PACKAGE)): path.read_text("utf-8") for path in paths}
 
 
 def test_the_count_sees_numbers_wherever_they_stand():

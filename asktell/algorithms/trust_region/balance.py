@@ -5,7 +5,7 @@ import numpy as np
 from asktell.algorithms.trust_region import settings
 from asktell.algorithms.trust_region.lagrangian import WithLagrangian
 from asktell.algorithms.trust_region.local import LocalModels
-from asktell.algorithms.trust_region.piece_models import PieceModels
+from asktell.algorithms.trust_region.pieces.models import PieceModels
 from asktell.algorithms.trust_region.subproblem import Subproblem
 from asktell.models.settings import TINY
 from asktell.models.surrogate import plain_inputs

@@ -8,8 +8,8 @@ from asktell.algorithms.trust_region import settings, walls
 from asktell.algorithms.trust_region.failure_wall import failure_wall
 from asktell.algorithms.trust_region.fitting import Fitter
 from asktell.algorithms.trust_region.lagrangian import WithLagrangian
-from asktell.algorithms.trust_region.piece_models import PieceModels, piece_models
-from asktell.algorithms.trust_region.piece_problem import PieceProblem
+from asktell.algorithms.trust_region.pieces.models import PieceModels, piece_models
+from asktell.algorithms.trust_region.pieces.problem import PieceProblem
 from asktell.algorithms.trust_region.slope_models import PieceFit, has_all_slopes, slope_models
 from asktell.algorithms.trust_region.state import Merit, TrustState
 from asktell.algorithms.trust_region.subproblem import (

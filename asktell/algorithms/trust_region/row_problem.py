@@ -3,7 +3,7 @@
 import numpy as np
 
 from asktell.algorithms.trust_region.local import LocalModels
-from asktell.algorithms.trust_region.piece_rows import BulkPieces, bulk_pieces
+from asktell.algorithms.trust_region.pieces.rows import BulkPieces, bulk_pieces
 from asktell.algorithms.trust_region.subproblem import Inequalities, Subproblem, inequalities_of
 from asktell.core.protocol.scored import Scored
 from asktell.models.bulk import BulkSurrogate

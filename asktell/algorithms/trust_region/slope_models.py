@@ -10,8 +10,8 @@ from asktell.core.protocol.scored import Scored
 from asktell.core.protocol.slopes import Slopes
 from asktell.core.protocol.task import Task
 from asktell.models.scaling import Frame
-from asktell.models.slope_blend import SlopeModels
-from asktell.models.slope_settings import most_sloped_points
+from asktell.models.slopes.blend import SlopeModels
+from asktell.models.slopes.settings import most_sloped_points
 from asktell.models.surrogate import Fit
 from asktell.support.arrays import Array
 

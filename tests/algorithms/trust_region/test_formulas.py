@@ -5,10 +5,10 @@ import pytest
 from scipy.optimize import linprog
 
 from asktell import Categorical, Optimizer
-from asktell.algorithms.trust_region.piece_models import piece_models
-from asktell.algorithms.trust_region.piece_rows import bulk_pieces
-from asktell.algorithms.trust_region.piece_tape import Tape, side_by_side
-from asktell.algorithms.trust_region.working_set import working_set
+from asktell.algorithms.trust_region.pieces.models import piece_models
+from asktell.algorithms.trust_region.pieces.rows import bulk_pieces
+from asktell.algorithms.trust_region.pieces.tape import Tape, side_by_side
+from asktell.algorithms.trust_region.pieces.working_set import working_set
 from asktell.core.protocol.scored import Scored
 from asktell.models.scaling import Frame
 from asktell.models.surrogate import Surrogate

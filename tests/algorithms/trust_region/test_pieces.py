@@ -8,8 +8,8 @@ from scipy.optimize import least_squares, linprog
 
 from asktell import Optimizer, Real, minimize
 from asktell.algorithms.trust_region import settings
-from asktell.algorithms.trust_region.piece_formulas import compressed
-from asktell.algorithms.trust_region.screening import Candidates, covering
+from asktell.algorithms.trust_region.pieces.formulas import compressed
+from asktell.algorithms.trust_region.pieces.screening import Candidates, covering
 from asktell.core.protocol import pieces
 from asktell.problems.pieces import FormulaSplitter
 from asktell.problems.problem import Problem

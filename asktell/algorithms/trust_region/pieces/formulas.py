@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import qr
 
-from asktell.algorithms.trust_region import piece_settings
-from asktell.algorithms.trust_region.piece_inputs import Known, Modelled
+from asktell.algorithms.trust_region.pieces import settings as piece_settings
+from asktell.algorithms.trust_region.pieces.inputs import Known, Modelled
 from asktell.core.protocol.graph import KNOWN, LARGEST, SOURCE, Graph, Node
 from asktell.core.protocol.trace import Trace
 from asktell.models.settings import TINY

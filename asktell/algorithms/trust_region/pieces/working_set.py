@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asktell.algorithms.trust_region import piece_settings
-from asktell.algorithms.trust_region.piece_checks import (
+from asktell.algorithms.trust_region.pieces import settings as piece_settings
+from asktell.algorithms.trust_region.pieces.checks import (
     are_rough,
     may_correspond,
     near_count,
     rough_formulas,
 )
-from asktell.algorithms.trust_region.piece_formulas import SQUARES, Chosen, Narrower
-from asktell.algorithms.trust_region.piece_inputs import Known, Modelled
-from asktell.algorithms.trust_region.screening import (
+from asktell.algorithms.trust_region.pieces.formulas import SQUARES, Chosen, Narrower
+from asktell.algorithms.trust_region.pieces.inputs import Known, Modelled
+from asktell.algorithms.trust_region.pieces.screening import (
     Candidates,
     candidates_of,
     covering,

@@ -6,8 +6,8 @@ all the points at once then corrects it, and makes it exact for a quadratic.
 
 import numpy as np
 
-from asktell.models import slope_settings as settings
 from asktell.models.settings import TINY
+from asktell.models.slopes import settings
 from asktell.support.arrays import Array
 
 

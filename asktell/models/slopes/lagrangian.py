@@ -7,11 +7,11 @@ can afford every point. The objective's model is then corrected so that the sum 
 
 import numpy as np
 
-from asktell.models import slope_settings as settings
 from asktell.models.least_squares import non_negative_fit
 from asktell.models.settings import TINY
-from asktell.models.slope_memory import remembered
-from asktell.models.slope_regression import Bends
+from asktell.models.slopes import settings
+from asktell.models.slopes.memory import remembered
+from asktell.models.slopes.regression import Bends
 from asktell.support.arrays import Array
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from asktell.models.scaling import Frame
-from asktell.models.slope_surrogate import SlopeSurrogate
-from asktell.models.slope_transforms import Sloped
+from asktell.models.slopes.surrogate import SlopeSurrogate
+from asktell.models.slopes.transforms import Sloped
 from asktell.models.surrogate import Fit
 from asktell.models.warp import Warp
 from asktell.support.arrays import Array

@@ -4,11 +4,12 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from asktell.algorithms.trust_region import piece_settings, settings
-from asktell.algorithms.trust_region.piece_inputs import Modelled, sharing
-from asktell.algorithms.trust_region.piece_tape import Linearised, StandIn, Tape
+from asktell.algorithms.trust_region import settings
+from asktell.algorithms.trust_region.pieces import settings as piece_settings
+from asktell.algorithms.trust_region.pieces.inputs import Modelled, sharing
+from asktell.algorithms.trust_region.pieces.tape import Linearised, StandIn, Tape
+from asktell.algorithms.trust_region.pieces.working_set import WorkingSet, working_set
 from asktell.algorithms.trust_region.subproblem import Inequalities, inequalities_of
-from asktell.algorithms.trust_region.working_set import WorkingSet, working_set
 from asktell.core.protocol.graph import Node
 from asktell.core.protocol.scored import Scored
 from asktell.core.protocol.task import Task

@@ -3,9 +3,9 @@
 import numpy as np
 
 from asktell.algorithms.trust_region import settings
-from asktell.algorithms.trust_region.piece_models import KnownValues, PieceModels
-from asktell.algorithms.trust_region.piece_tape import side_by_side
-from asktell.algorithms.trust_region.working_set import WorkingSet, working_set
+from asktell.algorithms.trust_region.pieces.models import KnownValues, PieceModels
+from asktell.algorithms.trust_region.pieces.tape import side_by_side
+from asktell.algorithms.trust_region.pieces.working_set import WorkingSet, working_set
 from asktell.core.protocol.scored import Scored
 from asktell.core.protocol.task import Task
 from asktell.models.bulk import BulkSurrogate

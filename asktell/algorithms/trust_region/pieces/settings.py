@@ -1,6 +1,6 @@
 """The tuning constants for pieces: the elements of a limit, the terms or residuals of an objective.
 
-The conventions are those of `settings`.
+The conventions are those of the method's `settings`.
 """
 
 # Slopes are screened, and pieces checked, on this many nearest points times D + 1: as many as

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asktell.models import slope_settings as settings
 from asktell.models.settings import POWERS, RELUCTANCE, TINY
-from asktell.models.slope_regression import Bends, scores_by_length, weights_for
+from asktell.models.slopes import settings
+from asktell.models.slopes.regression import Bends, scores_by_length, weights_for
 from asktell.support.arrays import Array
 
 

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from asktell.algorithms.trust_region import piece_settings
-from asktell.algorithms.trust_region.piece_formulas import Narrower
-from asktell.algorithms.trust_region.piece_tape import Tape
+from asktell.algorithms.trust_region.pieces import settings as piece_settings
+from asktell.algorithms.trust_region.pieces.formulas import Narrower
+from asktell.algorithms.trust_region.pieces.tape import Tape
 from asktell.core.protocol.graph import Node
 from asktell.models.regression import Regression
 from asktell.models.settings import TINY

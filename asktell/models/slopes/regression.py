@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asktell.models import slope_settings as settings
 from asktell.models.settings import TINY
+from asktell.models.slopes import settings
 from asktell.support.arrays import Array
 
 _SERIES = np.array([0, 0, *(2 / math.factorial(p) for p in range(2, settings.DEGREE + 1))])

@@ -5,11 +5,12 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import least_squares
 
-from asktell.algorithms.trust_region import piece_settings, settings
+from asktell.algorithms.trust_region import settings
 from asktell.algorithms.trust_region.box import Box
-from asktell.algorithms.trust_region.piece_bounds import Bounds, usual_slopes
-from asktell.algorithms.trust_region.piece_models import PieceModels, defined
-from asktell.algorithms.trust_region.piece_tape import Tape, squares_in
+from asktell.algorithms.trust_region.pieces import settings as piece_settings
+from asktell.algorithms.trust_region.pieces.bounds import Bounds, usual_slopes
+from asktell.algorithms.trust_region.pieces.models import PieceModels, defined
+from asktell.algorithms.trust_region.pieces.tape import Tape, squares_in
 from asktell.algorithms.trust_region.subproblem import Subproblem
 from asktell.algorithms.trust_region.walls import Wall
 from asktell.support.arrays import Array

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asktell.algorithms.trust_region import piece_settings
-from asktell.algorithms.trust_region.piece_models import PieceModels, defined
-from asktell.algorithms.trust_region.piece_tape import StandIn
+from asktell.algorithms.trust_region.pieces import settings as piece_settings
+from asktell.algorithms.trust_region.pieces.models import PieceModels, defined
+from asktell.algorithms.trust_region.pieces.tape import StandIn
 from asktell.core.protocol.graph import Node
 from asktell.support.arrays import Array
 

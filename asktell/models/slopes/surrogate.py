@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from asktell.models import slope_settings as settings
 from asktell.models.settings import TINY
-from asktell.models.slope_lagrangian import hessian_of, multipliers, summed
-from asktell.models.slope_regression import (
+from asktell.models.slopes import settings
+from asktell.models.slopes.lagrangian import hessian_of, multipliers, summed
+from asktell.models.slopes.regression import (
     Bends,
     SlopeRegression,
     affordable_points,
     likeliest,
     weights_for,
 )
-from asktell.models.slope_transforms import Sloped, bends_under, best_transforms, stretched
+from asktell.models.slopes.transforms import Sloped, bends_under, best_transforms, stretched
 from asktell.support.arrays import Array
 
 

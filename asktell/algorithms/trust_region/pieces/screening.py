@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asktell.algorithms.trust_region import piece_settings
+from asktell.algorithms.trust_region.pieces import settings as piece_settings
 from asktell.models.regression import Regression
 from asktell.models.settings import TINY
 from asktell.support.arrays import Array

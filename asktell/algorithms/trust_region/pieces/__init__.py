@@ -1,0 +1,1 @@
+"""Models of what lies behind the scores, with the formulas applied to them exactly."""

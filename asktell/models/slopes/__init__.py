@@ -1,0 +1,1 @@
+"""Models of responses whose derivatives are known."""
