@@ -115,8 +115,15 @@ class Learner:
     def _watch_progress(self, state: TrustState, flight: Flight) -> None:
         """End a descent that has gone round in circles, and notice one that is crawling."""
         period = settings.CHECK_RESULTS + settings.CHECK_RESULTS_PER_VARIABLE * self.task.dimension
-        if state.checkpoint is not None and state.merit is not None:
-            if state.seen - state.checkpoint_seen < period:
+        waited = state.seen - state.checkpoint_seen
+        if state.checkpoint and state.centre and flight.is_outside and not self._only_grids:
+            if waited < settings.CHECK_SHARE_IF_OUTSIDE * period:
+                return
+            violation, before = standing(state.centre)[0], standing(state.checkpoint)[0]
+            if violation > settings.FRUITFUL_VIOLATION * before > 0:
+                self.end_descent(state, Ending.INFEASIBLE)
+        elif state.checkpoint is not None and state.merit is not None:
+            if waited < period:
                 return
             # Under declared noise, runs that gain nothing still help while a fit can take them.
             is_averaging = state.seen - state.last_gain < most_points(self.frame.slope_count)

@@ -385,6 +385,9 @@ GRID_DOUBTS_PER_VARIABLE = 2
 # goes on is taken to be in a valley. By trial.
 CHECK_RESULTS = 20
 CHECK_RESULTS_PER_VARIABLE = 6
+# With no feasible place in reach it is checked sooner, by the violation itself, since a merit whose
+# weights keep changing can seem to gain for ever. By trial.
+CHECK_SHARE_IF_OUTSIDE = 0.25
 # A gain below this share of the objective is no progress. It is beyond what solvers resolve.
 LEAST_PROGRESS = 1e-9
 # A later descent is cut short in three cases, all by trial. It is infeasible, and its step would

@@ -53,6 +53,7 @@ class Flight(State):
     key: int = 0  # the fingerprint of its design
     version: int = 0  # results seen when it was proposed
     noise: float = 0.0  # in its merit
+    is_outside: bool = False  # whether the models saw no feasible place within its reach
     is_walled: bool = False  # whether it was kept inside an edge of failures
 
 

@@ -171,7 +171,7 @@ def _promised(models: LocalModels, trial: _Trial, radius: float) -> Step:
     longest = np.where(models.frame.continuous, np.inf, radius)
     length = float(np.minimum(abs(place - models.place), longest).max())
     flight = Flight(place, "step", models.state.descent, length, merit, origin, gain)
-    flight.is_walled = models.failure_wall is not None
+    flight.is_walled, flight.is_outside = models.failure_wall is not None, not trial.meets_limits
     if trial.balance and models.lead:
         flight.noise = trial.balance.error_scale * np.sqrt(models.lead.shape.noise)
     hope = gain if trial.hope is None else trial.hope

@@ -92,3 +92,12 @@ def test_a_descent_under_declared_noise_ends(caplog):
 def test_the_units_of_the_objective_do_not_matter(unit):
     result = minimize(lambda x: unit * (1 + valley(x)), BOX, budget=45, random_state=0)
     assert result.x == pytest.approx(BOTTOM, abs=1e-3)
+
+
+def test_a_descent_that_mends_nothing_gives_way_soon(caplog):
+    def simulate(x):  # the violation is rough, and nowhere near zero
+        return 0.0, [5 + abs(x[0] - 0.1) + abs(x[1] + x[2]) + abs(x[3])]
+
+    caplog.set_level("INFO", "asktell.algorithms")
+    minimize(simulate, BOX, "trust-region", budget=45, random_state=0)
+    assert "descent 1 ends, because it is stuck outside the limits" in caplog.text
