@@ -96,8 +96,8 @@ def test_the_units_of_the_objective_do_not_matter(unit):
 
 def test_a_descent_that_mends_nothing_gives_way_soon(caplog):
     def simulate(x):  # the violation is rough, and nowhere near zero
-        return 0.0, [5 + abs(x[0] - 0.1) + abs(x[1] + x[2]) + abs(x[3])]
+        return 0.0, [500 + abs(x[0] - 0.1) + abs(x[1] + x[2]) + abs(x[3])]
 
     caplog.set_level("INFO", "asktell.algorithms")
-    minimize(simulate, BOX, "trust-region", budget=45, random_state=0)
+    minimize(simulate, BOX, "trust-region", budget=32, random_state=0)
     assert "descent 1 ends, because it is stuck outside the limits" in caplog.text
