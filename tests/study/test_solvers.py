@@ -68,7 +68,7 @@ def test_the_bracket_is_lighter_than_its_start_which_agrees_with_beam_theory(cli
     result = json.loads(cli("solve", study, "--json")[1])
     assert (result["feasible"], result["x"]["metal"]) == (True, "AZ31B")
     assert result["fun"] == pytest.approx(shown_in("cases.md", "mass"), rel=0.01)
-    assert (result["runs"], result["limits"]["stiff"]["case"]) == (90, "lift")
+    assert (result["runs"], result["limits"]["stiff"]["case"]) == (120, "lift")
     start = Study(study).evaluation(0).outputs
     inertia = 12 * 50**3 / 12
     assert start["lift.sag"] == pytest.approx(3000 * 200**3 / (3 * 210e3 * inertia), rel=0.05)
