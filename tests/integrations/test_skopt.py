@@ -82,6 +82,8 @@ def test_the_constraint_of_a_space_holds():
     assert min(searched(space)[0].Xi)[0] > 0.6
 
 
+# A converged search has designs so close that scikit-optimize's variances round below zero.
+@pytest.mark.filterwarnings("ignore:Predicted variances smaller than 0:UserWarning")
 def test_plots_that_need_a_model():
     skopt = pytest.importorskip("skopt")
     from matplotlib.figure import Figure
