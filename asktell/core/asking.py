@@ -247,7 +247,9 @@ class Asker:
                 if self._search.supply.is_empty():
                     raise self._search.supply.exhaustion()
                 if self._recipe.stops and self._foresee():
-                    raise ConvergedError(f'{CONVERGED}, and stop is "converged"')
+                    raise ConvergedError(
+                        f'{CONVERGED}, and stop is "converged"; "budget" would go on'
+                    )
                 blocks.append(self._search.take(wanted))
                 self._convergence = self._search.state.convergence
                 wanted -= len(blocks[-1][1])

@@ -43,6 +43,8 @@ class Descent:
                 outcome = self._otherwise(step)
             if outcome:
                 return outcome
+            if step and step.balance and models.is_noisy:  # a closer look would show only noise
+                return Ending.CONVERGED
             if state.radius < settings.CONVERGED_RADIUS:
                 return Ending.CONVERGED if is_feasible(self._centre) else Ending.INFEASIBLE
             state.radius *= settings.CLOSER_LOOK

@@ -87,6 +87,10 @@ class LocalModels:
         prices = np.zeros(len(self.columns)) if known is None else known[self.columns]
         if not prices.any():
             return self._fit(table, limits, (0,))
+        if self.task.noisy:  # noise does not cancel, so a Lagrangian would win only by chance
+            surrogate = self._fit(table, limits, (0,))
+            self._fit.weigh(np.append(1, abs(prices)))
+            return surrogate
         lagrangian = table @ np.append(1, prices)
         table = np.column_stack([table, lagrangian])
         limits = np.column_stack([limits, np.full(len(limits), lagrangian[0])])
