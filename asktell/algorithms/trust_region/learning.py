@@ -140,12 +140,21 @@ class Learner:
         log_ending(self.task.spent, state.descent, reason)
         state.atlas.note_end(state.centre, reason, state.seen)
         end = state.centre.x[0]
-        if _was_fruitful(state.best, state.record):
+        if state.has_gained:
             state.hops = state.fruitless = 0
+            self._return_if_left_behind(state)
         state.record, state.misses = state.best, 0
         state.is_over, state.is_in_valley = True, False
         _note_end(state, end)
         state.archive = self._thinned(state.archive, end)
+
+    def _return_if_left_behind(self, state: TrustState) -> None:
+        """A descent may pass the best design and end somewhere worse, leaving it unrefined."""
+        assert state.centre and state.best
+        gap = self.frame.distances(state.best.x, state.centre.x[0])[0]
+        is_open = is_feasible(state.best) and not (self._only_grids or self.task.noisy)
+        if is_open and gap > settings.LEFT_BEHIND and not state.is_polishing:
+            state.polishes, state.roughness = 1, settings.ROUGH_LENGTH
 
     def _thinned(self, archive: Scored, end: Array) -> Scored:
         """The archive with only the outermost D points of the cluster around a descent's end."""
@@ -221,12 +230,3 @@ def _has_stalled(state: TrustState) -> bool:
         return False
     fall = state.merit(state.checkpoint)[0] - state.merit(state.centre)[0]
     return bool(fall <= settings.LEAST_PROGRESS * abs(state.centre.f[0]))
-
-
-def _was_fruitful(best: Scored, earlier: Scored | None) -> bool:
-    """Whether the best is clearly better than it was when the last descent ended."""
-    violation, f = standing(best)
-    old_violation, old_f = standing(earlier) if earlier else (np.inf, np.inf)
-    if violation < settings.FRUITFUL_VIOLATION * old_violation:
-        return True
-    return violation <= old_violation and f < old_f - settings.FRUITFUL_GAIN * abs(f)

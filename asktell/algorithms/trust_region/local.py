@@ -87,7 +87,8 @@ class LocalModels:
         prices = np.zeros(len(self.columns)) if known is None else known[self.columns]
         if not prices.any():
             return self._fit(table, limits, (0,))
-        if self.task.noisy:  # noise does not cancel, so a Lagrangian would win only by chance
+        # Noise does not cancel, so there too a Lagrangian would win only by chance.
+        if len(table) < settings.POINTS_FOR_LAGRANGIAN or self.task.noisy:
             surrogate = self._fit(table, limits, (0,))
             self._fit.weigh(np.append(1, abs(prices)))
             return surrogate

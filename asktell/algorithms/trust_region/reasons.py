@@ -10,7 +10,7 @@ class Beginning(Enum):
     """Where a descent begins."""
 
     FIRST = "from the best of the starting points"
-    POLISH = "as a polish of the best design, whose last digits had to wait for other rows"
+    POLISH = "as a polish of the best design, which has yet to be refined"
     HOP = "with a hop to a grid point next to the best design"
     FRESH_START = "as a fresh start, once a survey of the whole box has found where"
 

@@ -47,6 +47,8 @@ MIRROR_SCREEN = 4
 JUDGING_POINTS_PER_VARIABLE = 2
 # Errors below this share of a response are rounding, from which no shape can be learned.
 EXACT_MODEL = 1e-13
+# With fewer points the Lagrangian gets no model, since it would often win by chance. By trial.
+POINTS_FOR_LAGRANGIAN = 14
 # Where the Lagrangian has a model, the limits' own errors count this little beside its.
 LIMITS_BESIDE_LAGRANGIAN = 1e-3
 # With `noisy`, the first models take this variance of noise, against a curvature of 1. By trial.
@@ -410,6 +412,8 @@ DESCENTS_PER_PROPOSAL = 3
 # millionth. Less is the same minimum found again.
 FRUITFUL_VIOLATION = 0.99
 FRUITFUL_GAIN = 1e-6
+# A new best design this far from where its descent ended gets a descent of its own. By trial.
+LEFT_BEHIND = 0.03
 # A hop lands near its optimum, so the radius is half the hop, with a floor. By trial.
 HOP_RADIUS_SHARE = 0.5
 LEAST_HOP_RADIUS = 0.01

@@ -99,6 +99,16 @@ class TrustState(State):
     atlas: Atlas = field(default_factory=Atlas)
     repairs: int = 0  # geometry points since the last step
 
+    @property
+    def has_gained(self) -> bool:
+        """Whether the best is clearly better than it was when the last descent ended."""
+        assert self.best
+        violation, f = standing(self.best)
+        old_violation, old_f = standing(self.record) if self.record else (np.inf, np.inf)
+        if violation < settings.FRUITFUL_VIOLATION * old_violation:
+            return True
+        return violation <= old_violation and f < old_f - settings.FRUITFUL_GAIN * abs(f)
+
     def descend_from(self, centre: Scored) -> None:
         """Go on from another centre, without the doubts and the merit that belong to the last."""
         self.centre, self.is_over, self.doubts, self.merit = centre, False, 0, None

@@ -4,7 +4,7 @@ import numpy as np
 
 from asktell.algorithms.trust_region import settings
 from asktell.algorithms.trust_region.local import LocalModels
-from asktell.algorithms.trust_region.state import is_feasible
+from asktell.algorithms.trust_region.state import is_feasible, standing
 from asktell.algorithms.trust_region.stepping import Step
 
 
@@ -73,7 +73,9 @@ class Appraiser:
         """Whether a later descent is settling where it cannot beat the best."""
         state, flight, best = self._state, step.flight, self._best.f[0]
         has_rival = len(state.ends) and is_feasible(self._best) and not state.is_polishing
-        if not has_rival or self._only_grids:
+        # One that holds the best design has no rival, whatever its models predict.
+        is_leading = state.has_gained and standing(self._best) == standing(self._centre)
+        if not has_rival or is_leading or self._only_grids:
             return False
         shortfall = step.objective - best
         may_win = shortfall < -settings.REPEAT_GAIN * abs(best)
