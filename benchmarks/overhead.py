@@ -80,10 +80,13 @@ def process_milliseconds(arguments, checkout):
     return 1e3 * (spent() - before)
 
 
-def beside_peers(mealpy_python, repeats):
+def beside_peers(mealpy_python, repeats, algorithm=None):
     results = Results("overhead", key=(*Pair._fields, "repeat"))
-    results.clear()
+    if algorithm is None:
+        results.clear()
     for pair in PAIRS:
+        if algorithm and not pair.ours.endswith(f":{algorithm}"):
+            continue
         python, versions = sys.executable, {}
         if pair.peer.startswith("mealpy"):
             if not mealpy_python:
@@ -147,8 +150,11 @@ def main():
     parser.add_argument("--mealpy", metavar="PYTHON", help="an interpreter that has mealpy")
     parser.add_argument("--against", metavar="CHECKOUT", type=Path, help="another copy of asktell")
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--algorithm", help="time only this one again, and keep the other rows")
     arguments = parser.parse_args()
-    if arguments.against is None:
+    if arguments.algorithm:
+        beside_peers(arguments.mealpy, arguments.repeats, arguments.algorithm)
+    elif arguments.against is None:
         beside_peers(arguments.mealpy, arguments.repeats)
         growth()
     elif (arguments.against / "asktell" / "__init__.py").exists():
