@@ -137,9 +137,6 @@ NOISE_VARIANCES = (1e-60, 1.0)
 # Noise must follow a converging descent, whose errors fall fast, so its steps are larger.
 NOISE_FACTORS = (0.03, 10)
 NOISE_INERTIA = 1e-9
-# Unless the user says that there is noise, it must explain this many times what it is expected to.
-# With 1, it took up the misfit of smooth responses, and descents took twice as long.
-NOISE_RELUCTANCE = 3
 # The share of one point that noise is always left to explain, so that evidence of it can show.
 NOTICED_NOISE = 1e-3
 # Once it explains this much, a response may choose to do without it.

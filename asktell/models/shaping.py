@@ -9,11 +9,12 @@ from asktell.support.arrays import Array
 
 
 def reshaped(
-    regression: Regression, values: Array, shares: Array, ordered: int, is_noisy: bool
+    regression: Regression, values: Array, shares: Array, ordered: int, reluctance: float
 ) -> Shape:
     """The regression's shape, moved towards the likeliest for these columns of values.
 
-    `shares` say how much each column counts, and the first `ordered` inputs have a metric.
+    `shares` say how much each column counts, and the first `ordered` inputs have a metric. Noise
+    grows only if it explains `reluctance` times what it is expected to.
     """
     count, width = regression.offsets.shape
     weights = regression.to_weights @ values
@@ -23,7 +24,7 @@ def reshaped(
         return regression.shape
     shares = shares[is_telling] / shares[is_telling].sum()
     weights = weights[:, is_telling] * np.sqrt(shares / variances[is_telling])
-    learned = _variances(regression, weights, is_noisy)
+    learned = _variances(regression, weights, reluctance)
     if not np.isfinite(learned).all():
         return regression.shape
     leading = weights[:, np.argsort(-shares, kind="stable")[: settings.METRIC_RESPONSES]]
@@ -31,7 +32,7 @@ def reshaped(
     return Shape(**dict(zip(TERMS, learned.tolist(), strict=True)), metric=metric)
 
 
-def _variances(regression: Regression, weights: Array, is_noisy: bool) -> Array:
+def _variances(regression: Regression, weights: Array, reluctance: float) -> Array:
     """A damped step of the fixed-point iteration for the evidence (MacKay, 1992).
 
     Each variance is multiplied by what its term explains, over what it was expected to.
@@ -42,7 +43,7 @@ def _variances(regression: Regression, weights: Array, is_noisy: bool) -> Array:
     expected = np.maximum(old * regression.kernel.traces(regression.to_weights), 0)
     ratios = (seen + settings.TERM_INERTIA) / (expected + settings.TERM_INERTIA)
     factors = np.clip(ratios, 1 / settings.MOST_RATIO, settings.MOST_RATIO) ** settings.TERM_RATE
-    factors[-1] = _noise_factor(seen[-1], expected[-1], is_noisy)
+    factors[-1] = _noise_factor(seen[-1], expected[-1], reluctance)
     new = old * factors
     # Only the ratios matter, so the terms of second degree keep a mean of 1.
     new /= new[: TERMS.index("cubic")].mean()
@@ -51,11 +52,11 @@ def _variances(regression: Regression, weights: Array, is_noisy: bool) -> Array:
     )
 
 
-def _noise_factor(seen: float, expected: float, is_noisy: bool) -> float:
+def _noise_factor(seen: float, expected: float, reluctance: float) -> float:
     """Noise stays just large enough to be noticed, and needs clear evidence to grow."""
     least, most = settings.NOISE_FACTORS
     ratio = (seen + settings.NOISE_INERTIA) / (expected + settings.NOISE_INERTIA)
-    factor = ratio if is_noisy else ratio / settings.NOISE_RELUCTANCE
+    factor = ratio / reluctance
     if expected < settings.NOTICED_NOISE:
         factor = max(factor, settings.NOTICED_NOISE / (expected + settings.TINY))
     return min(max(factor, least), most)

@@ -16,11 +16,11 @@ def random_shape(rng, width):
     return Shape(*rng.uniform(0.1, 2, len(TERMS)), metric=root @ root.T + np.eye(width))
 
 
-def learned(offsets, values, fits=25, is_noisy=False):
+def learned(offsets, values, fits=25, reluctance=3):
     shape = Shape.open_minded()
     for _ in range(fits):
         regression = Regression(offsets, shape)
-        shape = reshaped(regression, values[:, None], np.ones(1), offsets.shape[1], is_noisy)
+        shape = reshaped(regression, values[:, None], np.ones(1), offsets.shape[1], reluctance)
     return Regression(offsets, shape)
 
 
@@ -81,6 +81,6 @@ def test_noise_is_found_only_where_there_is_some(noise):
     rng = np.random.default_rng(0)
     offsets = rng.uniform(-0.2, 0.2, (60, 3))
     values = np.exp(offsets).sum(axis=1) - 3 + noise * rng.normal(size=60)
-    regression = learned(offsets, values, is_noisy=True)
+    regression = learned(offsets, values, reluctance=1)
     curvature = regression.errors(values[:, None], np.zeros(1), np.zeros(1))[0][0]
     assert curvature * np.sqrt(regression.shape.noise) == pytest.approx(noise, rel=0.3, abs=1e-5)

@@ -60,7 +60,9 @@ class Descent:
             return Ending.CANNOT_WIN
         if not (probe and appraiser.is_worth_a_probe(step, hidden)):
             return self._follow(step)
-        is_step_better = appraiser.worth(step) >= settings.STEP_OVER_PROBE * hidden
+        has_pieces = self._models.has_pieces
+        share = settings.STEP_OVER_PROBE_OF_PIECES if has_pieces else settings.STEP_OVER_PROBE
+        is_step_better = appraiser.worth(step) >= share * hidden
         is_overdue = self._state.repairs > self._models.task.dimension
         flight = self._follow(step) if is_step_better or is_overdue else None
         return flight or self._geometry_point(probe.place, step.flight.noise)

@@ -53,20 +53,20 @@ class Fitter:
             return Regression(self._last.groups[0].regression.offsets, Shape())
         return max(self._last.groups, key=lambda g: self._shares[g.columns].sum()).regression
 
-    def learn(self, is_noisy: bool) -> None:
+    def learn(self, reluctance: float) -> None:
         """With many variables, where that takes long, the two shapes take turns."""
         state, (of_objective, of_others) = self._state, self._shapes
         take_turns = self._places.shape[1] > MANY_INPUTS
         if not take_turns or state.seen % 2:
-            state.objective_shape = self._learned(of_objective, is_noisy)
+            state.objective_shape = self._learned(of_objective, reluctance)
         if not take_turns or not state.seen % 2:
-            state.shape = self._learned(of_others, is_noisy)
+            state.shape = self._learned(of_others, reluctance)
 
-    def _learned(self, shape: Shape, is_noisy: bool) -> Shape:
+    def _learned(self, shape: Shape, reluctance: float) -> Shape:
         families = self._last.families if self._last else []
         own = [family for family in families if family.regression.shape is shape]
         if not own or not self._last:
             return shape
         regression, _, columns, _ = max(own, key=lambda each: self._shares[each.columns].sum())
         values, ordered = self._last.warped[:, columns], int(self._frame.ordered.sum())
-        return reshaped(regression, values, self._shares[columns], ordered, is_noisy)
+        return reshaped(regression, values, self._shares[columns], ordered, reluctance)

@@ -113,7 +113,10 @@ class LocalModels:
     def learn_shapes(self) -> None:
         if self.state.shaped != self.state.seen and not self.state.failures_in_a_row:
             self.state.shaped = self.state.seen
-            self._fit.learn(self.task.noisy)
+            usual = (
+                settings.NOISE_RELUCTANCE_OF_PIECES if self._pieces else settings.NOISE_RELUCTANCE
+            )
+            self._fit.learn(1 if self.task.noisy else usual)
 
     def _judge_by_largest(self, pieces: PieceModels) -> None:
         """Results are judged by their scores alone, so no piece has to be remembered."""

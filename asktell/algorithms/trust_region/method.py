@@ -165,7 +165,10 @@ class ModelTrustRegion(Algorithm[TrustState, TrustOptions]):
         There it may be caught on any ledge, and the search has seen nothing else to compare.
         """
         patience = settings.RESULTS_BEFORE_DETOUR * (self.task.dimension + 1)
-        is_rough = state.misses >= settings.MISSES_BEFORE_DETOUR
+        is_rough = (
+            state.misses >= settings.MISSES_BEFORE_DETOUR
+            or state.doubts >= settings.DOUBTS_BEFORE_DETOUR
+        )
         is_due = is_rough and not state.descent and state.seen > patience
         if state.detour is None and is_due and self._samples_near_the_start:
             state.detour = self._sampler.latin_hypercube(self._sample_size)

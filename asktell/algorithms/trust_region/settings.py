@@ -19,8 +19,10 @@ MOST_INITIAL_POINTS = 10_000
 # A search from a start takes no wide sample before so many results, times D + 1, by when most
 # smooth descents from a good start are over.
 RESULTS_BEFORE_DETOUR = 3
-# Nor before so many steps have missed by what the models take for noise.
+# Nor before so many steps have missed by what the models take for noise, or so many in a row
+# by more.
 MISSES_BEFORE_DETOUR = 2
+DOUBTS_BEFORE_DETOUR = 4
 
 # --- What is remembered and fitted
 
@@ -51,6 +53,11 @@ EXACT_MODEL = 1e-13
 POINTS_FOR_LAGRANGIAN = 14
 # Where the Lagrangian has a model, the limits' own errors count this little beside its.
 LIMITS_BESIDE_LAGRANGIAN = 1e-3
+# Unless the user says that there is noise, it must explain this many times what it is expected to.
+# With 1, it took up the misfit of smooth responses, and descents took twice as long.
+NOISE_RELUCTANCE = 3
+# Pieces have no kinks for it to stand in for, so there it needs more. By trial.
+NOISE_RELUCTANCE_OF_PIECES = 20
 # With `noisy`, the first models take this variance of noise, against a curvature of 1. By trial.
 FIRST_NOISE = 1e-3
 
@@ -328,6 +335,8 @@ PROBE_HALVINGS = 12
 PROBE_REVEALS = 0.7
 # A step is taken if it gains this share of what a probe is expected to reveal. By trial.
 STEP_OVER_PROBE = 0.5
+# The errors of pieces, passed through kinks and squares, overstate that. By trial.
+STEP_OVER_PROBE_OF_PIECES = 0.05
 # A limit or a bound holds firmly, and no probe leaves it, if its pull is this many deviations.
 FIRM_PULL = 3
 # Normals that differ by less than this are one.

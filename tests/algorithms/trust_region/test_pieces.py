@@ -199,7 +199,7 @@ def test_a_fit_keeps_to_a_limit_and_to_a_step():
 
 
 def test_steps_go_on_although_the_points_never_seem_well_placed(monkeypatch):
-    monkeypatch.setattr(settings, "STEP_OVER_PROBE", np.inf)
+    monkeypatch.setattr(settings, "STEP_OVER_PROBE_OF_PIECES", np.inf)
 
     def bends(x):
         return [10 * (x[1] - np.sin(3 * x[0])), 1 - x[0]]
