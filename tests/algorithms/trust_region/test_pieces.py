@@ -125,7 +125,7 @@ def test_a_small_cache_is_kept_to_and_spares_the_formulas(monkeypatch):
     monkeypatch.setattr(pieces, "CACHED_VALUES", 2 * 17 * len(stresses(np.ones(4))))
     calls, given = [], FormulaSplitter.given
     monkeypatch.setattr(FormulaSplitter, "given", lambda *all: calls.append(1) or given(*all))
-    optimizer = beam_search(22)
+    optimizer = beam_search(26, algorithm="trust-region", initial_points=18)
     assert finish(optimizer).fun == pytest.approx(LIGHTEST, rel=1e-5)
     assert len(optimizer._task.pieces._cache) == 16
     assert len(calls) < 30
