@@ -25,6 +25,10 @@ class Warp(State):
         return np.where(self.k == 0, change, curve / np.where(self.k == 0, 1, self.k))
 
     def inverse(self, warped: Array) -> Array:
-        exponent = np.minimum(self.k * warped, settings.LARGEST_EXPONENT)
-        curve = np.expm1(exponent) / np.where(self.k == 0, 1, self.k)
-        return self.centre + np.where(self.k == 0, warped, curve)
+        return self.centre + unwarped(warped, self.k)[0]
+
+
+def unwarped(warped: Array, k: Array) -> tuple[Array, Array]:
+    """The changes from the centre's values that these stand for, and the slope of each."""
+    growth = np.expm1(np.minimum(k * warped, settings.LARGEST_EXPONENT))
+    return np.where(k == 0, warped, growth / np.where(k == 0, 1, k)), growth + 1

@@ -7,9 +7,9 @@ and hide the slope along the valley; a model of their weighted sum shows it.
 import numpy as np
 
 from asktell.algorithms.trust_region import settings
-from asktell.models.settings import LARGEST_EXPONENT, TINY
+from asktell.models.settings import TINY
 from asktell.models.surrogate import Surrogate
-from asktell.models.warp import Warp
+from asktell.models.warp import Warp, unwarped
 from asktell.support.arrays import Array
 
 
@@ -31,11 +31,9 @@ class WithLagrangian:
     def __call__(self, place: Array) -> tuple[Array, Array]:
         values, gradients = self._surrogate(place)
         if self.is_used:
-            k = self._surrogate.warp.k
-            growth = np.expm1(np.minimum(k * values, LARGEST_EXPONENT))
-            changes = np.where(k == 0, values, growth / np.where(k == 0, 1, k))
+            changes, slopes = unwarped(values, self._surrogate.warp.k)
             values[0] = self._weights @ changes
-            gradients[0] = (self._weights * (growth + 1)) @ gradients
+            gradients[0] = (self._weights * slopes) @ gradients
         return values[:-1], gradients[:-1]
 
     def deviations(self, place: Array) -> Array:

@@ -11,7 +11,6 @@ from asktell.algorithms.trust_region import settings
 from asktell.algorithms.trust_region.learning import Learner
 from asktell.algorithms.trust_region.reasons import Beginning, log_beginning
 from asktell.algorithms.trust_region.sampling import Sampler
-from asktell.algorithms.trust_region.settling import has_settled
 from asktell.algorithms.trust_region.state import Flight, TrustState
 from asktell.core.protocol.algorithm import Algorithm, Options, Proposal
 from asktell.core.protocol.scored import Scored
@@ -115,7 +114,7 @@ class ModelTrustRegion(Algorithm[TrustState, TrustOptions]):
         self._learner.take(state, results)
 
     def has_converged(self, state: TrustState) -> bool:
-        return has_settled(self.task, self.frame, state)
+        return state.atlas.tally.has_settled
 
     def learn_outside(self, state: TrustState, results: Scored) -> None:
         places = self.frame.places_beyond(results.x)

@@ -7,7 +7,6 @@ from asktell.algorithms.trust_region import restart_settings as settings
 from asktell.algorithms.trust_region.state import TrustState
 from asktell.algorithms.trust_region.tally import Tally
 from asktell.core.protocol.task import Task
-from asktell.models.scaling import Frame
 
 logger = logging.getLogger(__name__)
 
@@ -17,10 +16,6 @@ class Verdict(Enum):
 
     ONE_BASIN = "the ground falls towards the best design from every far design tried"
     NO_BETTER_BASIN = "{descents} descents in a row have found no better minimum"
-
-
-def has_settled(task: Task, frame: Frame, state: TrustState) -> bool:
-    return state.atlas.tally.has_settled
 
 
 def review(task: Task, state: TrustState) -> None:

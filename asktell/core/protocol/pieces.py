@@ -100,7 +100,7 @@ class PieceSource:
 
     def of(self, design: Array, f: float) -> Trace | None:
         """That of the success with this f, at this design but for rounding, if it has one."""
-        row = self._row_of(design, f)
+        row = self._ledger.row_at(design, f)
         if row is None:
             return None
         if row not in self._cache:
@@ -114,16 +114,6 @@ class PieceSource:
         room = self.room(sum(sizes) / max(len(sizes), 1))
         while len(self._cache) > room:
             self._cache.popitem(last=False)
-
-    def _row_of(self, design: Array, f: float) -> int | None:
-        """None if the history has forgotten it."""
-        history, space = self._ledger.history, self._ledger.space
-        rows = np.flatnonzero(history.objectives.values[:, 0] == self._ledger.sign * f)
-        if len(rows) <= 1:
-            return history.first + int(rows[0]) if len(rows) else None
-        gaps = abs(history.designs.take(rows) - design)[:, space.free]
-        shares = gaps / (space.most - space.least)[space.free]
-        return history.first + int(rows[shares.sum(axis=1).argmin()])
 
     def _computed(self, row: int) -> Trace | None:
         history = self._ledger.history

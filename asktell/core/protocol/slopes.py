@@ -67,7 +67,7 @@ class SlopeSource:
 
     def of(self, design: Array, f: float) -> Slopes | None:
         """Those of the success with this f, at this design but for rounding."""
-        row = self._row_of(design, f) if self.may_have_any else None
+        row = self._ledger.row_at(design, f) if self.may_have_any else None
         if row is None:
             return None
         if row not in self._cache:
@@ -99,16 +99,6 @@ class SlopeSource:
             for i, constraint in enumerate(limits.constraints if limits else ())
             for sign, _, _ in constraint.sides()
         ]
-
-    def _row_of(self, design: Array, f: float) -> int | None:
-        """None if the history has forgotten it."""
-        history, space = self._ledger.history, self._ledger.space
-        rows = np.flatnonzero(history.objectives.values[:, 0] == self._ledger.sign * f)
-        if len(rows) <= 1:
-            return history.first + int(rows[0]) if len(rows) else None
-        gaps = abs(history.designs.take(rows) - design)[:, space.free]
-        shares = gaps / (space.most - space.least)[space.free]
-        return history.first + int(rows[shares.sum(axis=1).argmin()])
 
     def _derivatives(self, row: int) -> Derivatives:
         history, splitter = self._ledger.history, self._splitter

@@ -206,6 +206,16 @@ class Ledger:
             raise ValueError(f"id {id} {state}")
         return self.history.first + int(rows[0])
 
+    def row_at(self, design: Array, f: float) -> int | None:
+        """The success with this minimised f, at this design but for rounding; None if forgotten."""
+        history, space = self.history, self.space
+        rows = np.flatnonzero(history.objectives.values[:, 0] == self.sign * f)
+        if len(rows) <= 1:
+            return history.first + int(rows[0]) if len(rows) else None
+        gaps = abs(history.designs.take(rows) - design)[:, space.free]
+        shares = gaps / (space.most - space.least)[space.free]
+        return history.first + int(rows[shares.sum(axis=1).argmin()])
+
     def evaluation(self, row: int) -> Evaluation:
         """One row of the history, as a copy that the user may change."""
         history, local = self.history, row - self.history.first
